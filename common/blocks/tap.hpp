@@ -1,0 +1,100 @@
+#pragma once
+
+#include "common/blocks/delay_line.hpp"
+#include "common/blocks/lagrange.hpp"
+#include "common/blocks/ramp.hpp"
+
+namespace echoform {
+
+/// A fixed delay of at least one sample, rounded to the nearest.
+inline int whole_delay(double ms, double rate) noexcept { return std::max(1, to_frames(ms, rate)); }
+
+/// A reading point on delay lines. It reaches a new delay by a crossfade, which neither clicks nor bends the pitch.
+class Tap {
+ public:
+  Tap() = default;
+  explicit Tap(double rate) : fade_(rate) {}
+
+  void set(double delay, Change change) noexcept {
+    wanted_ = delay;
+    if (change == Change::jump) {
+      now_ = Point(delay);
+      fade_.set(1, change);
+    }
+    start_fade();
+  }
+
+  /// How many frames can be read before they depend on samples that are not yet written.
+  [[nodiscard]] int readable() const noexcept { return span(std::min(now_.nearest, fading() ? old_.nearest : now_.nearest)); }
+
+  /// Cuts `frames` short at the end of a crossfade, where the next may begin.
+  [[nodiscard]] int span(int frames) const noexcept { return fading() ? std::min(frames, fade_.frames_left()) : frames; }
+
+  /// The delayed frames: in the line itself where possible, otherwise in `scratch`. `written` frames of this span
+  /// are in the line already.
+  const float* read(const DelayLine& line, int frames, Scratch& scratch, int written = 0) const noexcept {
+    const float* now = now_.read(line, frames, scratch, written);
+    if (!fading()) return now;
+    Scratch old_scratch;
+    const float* old = old_.read(line, frames, old_scratch, written);
+    float* mixed = scratch.data();
+    simd::for_each(frames, [=, fade = fade_](int i) { mixed[i] = old[i] + fade.at(i) * (now[i] - old[i]); });
+    return mixed;
+  }
+
+  void advance(int frames) noexcept {
+    if (!fading()) return;
+    fade_.advance(frames);
+    start_fade();
+  }
+
+  [[nodiscard]] double delay() const noexcept { return wanted_; }
+
+ private:
+  struct Point {
+    Point() = default;
+    explicit Point(double samples) : delay(samples), nearest(static_cast<int>(samples)) {
+      const auto fraction = static_cast<float>(samples - nearest);
+      whole = fraction == 0;
+      if (whole) return;
+      if (nearest >= 3) {
+        weights = lagrange_weights(1 - fraction);
+        nearest -= 2;
+      } else {  // Too short for three samples on either side.
+        weights = {0, 0, 0, 0, fraction, 1 - fraction};
+      }
+    }
+
+    const float* read(const DelayLine& line, int frames, Scratch& scratch, int written) const noexcept {
+      if (whole) return line.past(nearest + written);
+      const float* x = line.past(nearest + written + lagrange_points - 1);
+      float* out = scratch.data();
+      simd::for_each(frames, [=, w = weights](int i) {
+        out[i] = w[0] * x[i] + w[1] * x[i + 1] + w[2] * x[i + 2] + w[3] * x[i + 3] + w[4] * x[i + 4] + w[5] * x[i + 5];
+      });
+      return out;
+    }
+
+    double delay = 1;
+    int nearest = 1;
+    bool whole = true;
+    std::array<float, lagrange_points> weights{};
+  };
+
+  [[nodiscard]] bool fading() const noexcept { return fade_.moving(); }
+
+  void start_fade() noexcept {
+    if (fading() || wanted_ == now_.delay) return;
+    old_ = now_;
+    now_ = Point(wanted_);
+    fade_.set(0, Change::jump);
+    fade_.set(1, Change::glide);
+  }
+
+  Point now_;
+  Point old_;
+  double wanted_ = 1;
+  Ramp fade_;
+};
+
+}  // namespace echoform

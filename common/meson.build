@@ -1,0 +1,9 @@
+core_sources = files(
+  'effects/comb.cpp',
+  'effects/deecho.cpp',
+  'effects/multidelay.cpp',
+  'effects/multitap.cpp',
+)
+core = declare_dependency(
+  link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true),
+  include_directories: root, dependencies: fftw)

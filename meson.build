@@ -1,0 +1,33 @@
+project('echoform', 'cpp', version: '1.0.0', license: 'GPL-3.0-or-later', meson_version: '>= 1.0',
+        default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2'])
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  cpp.get_supported_arguments(
+    # Unfused arithmetic rounds alike in vector and scalar code, so block size cannot change a bit of the output.
+    '-ffp-contract=off',
+    '-fno-math-errno', '-fno-trapping-math', '-fvisibility=hidden',
+    '-Wshadow', '-Wno-missing-field-initializers',
+    # Wide vectors pass only between inlined functions.
+    '-Wno-psabi',
+  ),
+  '-DECHOFORM_VERSION="@0@"'.format(meson.project_version()),
+  language: 'cpp')
+
+root = include_directories('.')
+lv2dir = get_option('prefix') / get_option('lv2dir')
+
+fftw = [dependency('fftw3f'), cpp.find_library('fftw3f_threads')]
+fmt = dependency('fmt')
+lv2 = dependency('lv2')
+sndfile = dependency('sndfile')
+threads = dependency('threads')
+
+subdir('common')
+subdir('plugins')
+subdir('ttl')
+subdir('jack-host')
+subdir('cli')
+if get_option('tests').enabled()
+  subdir('tests')
+endif

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <lv2/core/lv2.h>
+
+#include "common/blocks/flush_denormals.hpp"
+#include "plugins/adapter/controls.hpp"
+#include "plugins/adapter/output_stage.hpp"
+
+namespace echoform::plugin {
+
+struct NoExtension {
+  template <class Dsp>
+  NoExtension(Dsp& /*dsp*/, const LV2_Feature* const* /*features*/) {}
+};
+
+/// What a binding starts from. docs/architecture.md lists what it may add.
+template <class DspClass, const ports::Effect& table, class ExtensionClass = NoExtension>
+struct Binding {
+  using Dsp = DspClass;
+  using Extension = ExtensionClass;
+  using Ports = Controls<table>;
+  static constexpr const ports::Effect& effect = table;
+};
+
+/// One running plugin. It keeps the promises that do not depend on the effect: clean input, legal controls, any
+/// block size, any overlap of buffers, bypass and gain.
+template <class Plugin>
+class Instance {
+ public:
+  Instance(double rate, int channels, const LV2_Feature* const* features)
+      : channels_(channels),
+        layout_(ports::layout(Plugin::effect, channels)),
+        dsp_(rate, channels),
+        extension_(dsp_, features),
+        output_(rate, channels, max_latency()) {}
+
+  void connect(uint32_t index, void* data) noexcept {
+    if (index >= layout_.size()) return;
+    const auto [kind, slot] = layout_[index];
+    switch (kind) {
+      case ports::Port::Kind::audio_in: in_[slot] = static_cast<const float*>(data); break;
+      case ports::Port::Kind::audio_out: out_[slot] = static_cast<float*>(data); break;
+      case ports::Port::Kind::control: controls_.connect(slot, static_cast<float*>(data)); break;
+      default:
+        if constexpr (has_messages) extension_.connect(kind, data);
+    }
+  }
+
+  void activate() noexcept {
+    dsp_.reset();
+    output_.reset();
+    started_ = false;
+    phase_ = 0;
+  }
+
+  void run(uint32_t frames) noexcept {
+    const FlushDenormals flush;
+    if (controls_.poll() || !started_) configure(started_ ? Change::glide : Change::jump);
+    if constexpr (requires { extension_.before_run(); }) extension_.before_run();
+    for (uint32_t done = 0; done < frames;) {
+      const auto count = static_cast<int>(std::min<uint32_t>(frames - done, max_frames - phase_));
+      process(done, count);
+      done += count;
+      phase_ = (phase_ + count) % max_frames;
+      started_ = true;
+    }
+    if constexpr (requires { extension_.after_run(); }) extension_.after_run();
+    controls_.report("longest_gap", dsp_.longest_gap_s());
+    if constexpr (requires { Plugin::report(dsp_, controls_); }) Plugin::report(dsp_, controls_);
+  }
+
+  typename Plugin::Extension& extension() noexcept { return extension_; }
+
+ private:
+  static constexpr bool has_messages = !Plugin::effect.file_property.empty();
+
+  [[nodiscard]] int max_latency() const noexcept {
+    if constexpr (requires { dsp_.max_latency(); }) return dsp_.max_latency();
+    return 0;
+  }
+
+  void configure(Change change) noexcept {
+    dsp_.configure(Plugin::settings(controls_), change);
+    OutputStage::Settings settings{.enabled = controls_.on("enabled"), .gain = controls_.gain("gain")};
+    if constexpr (requires { dsp_.latency(); }) settings.latency = dsp_.latency();
+    if constexpr (requires { Plugin::adjust_output(controls_, settings); }) Plugin::adjust_output(controls_, settings);
+    output_.configure(settings, change);
+  }
+
+  void process(uint32_t offset, int frames) noexcept {
+    Block block{.frames = frames};
+    // Every input is copied before any output is written, since a host may overlap them in any way.
+    for (int channel = 0; channel < channels_; ++channel) {
+      float* copy = input_[channel].data();
+      if (in_[channel] != nullptr) {
+        simd::vectorised(frames, [copy, in = in_[channel] + offset](int i) { copy[i] = sanitised(in[i]); });
+      } else {
+        std::fill_n(copy, frames, 0.0F);
+      }
+      block.in[channel] = copy;
+      block.out[channel] = out_[channel] != nullptr ? out_[channel] + offset : unheard_.data();
+    }
+    dsp_.process(block);
+    output_.process(block);
+  }
+
+  std::array<Scratch, max_channels> input_{};
+  Scratch unheard_{};
+  int channels_;
+  int phase_ = 0;
+  bool started_ = false;
+  std::vector<ports::Port> layout_;
+  std::array<const float*, max_channels> in_{};
+  std::array<float*, max_channels> out_{};
+  typename Plugin::Ports controls_;
+  typename Plugin::Dsp dsp_;
+  typename Plugin::Extension extension_;
+  OutputStage output_;
+};
+
+}  // namespace echoform::plugin

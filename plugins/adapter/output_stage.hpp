@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "common/blocks/tap.hpp"
+
+namespace echoform::plugin {
+
+/// Output gain, and the crossfade to the input, delayed by the effect's latency, for bypass.
+class OutputStage {
+ public:
+  struct Settings {
+    bool enabled;
+    float gain;
+    int latency;
+  };
+
+  OutputStage(double rate, int channels, int max_latency);
+  void reset() noexcept;
+  void configure(const Settings& settings, Change change) noexcept;
+
+  /// `block.out` holds the effect's output, and is changed in place.
+  void process(const Block& block) noexcept {
+    if (!lines_.empty() || !effect_.rests_at(1) || !input_.rests_at(0)) mix(block);
+  }
+
+ private:
+  void mix(const Block& block) noexcept;
+
+  int channels_;
+  std::vector<DelayLine> lines_;
+  Tap latency_;
+  Ramp effect_, input_;
+};
+
+}  // namespace echoform::plugin

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "plugins/ports/comb.hpp"
+#include "plugins/ports/deecho.hpp"
+#include "plugins/ports/multidelay.hpp"
+#include "plugins/ports/multitap.hpp"
+
+namespace echoform::ports {
+
+inline constexpr std::array catalog{&comb, &multidelay, &multitap, &deecho};
+
+}  // namespace echoform::ports

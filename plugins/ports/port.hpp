@@ -1,0 +1,109 @@
+// The vocabulary of port tables, and the order in which a plugin's ports are numbered.
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace echoform::ports {
+
+enum class Unit { none, coefficient, ms, s, hz, db, bpm, degree, per_second };
+enum class Scale { linear, logarithmic, integer, toggle, choice };
+enum Trait : unsigned {
+  stereo_only = 1U << 0U,
+  output = 1U << 1U,
+  hidden = 1U << 2U,
+  /// The minimum of this level in dB means silence.
+  off_at_minimum = 1U << 3U,
+};
+
+struct Range {
+  float minimum;
+  float initial;
+  float maximum;
+};
+
+struct Control {
+  std::string_view symbol;
+  std::string_view name;
+  Range range;
+  Unit unit;
+  Scale scale;
+  std::string_view group;
+  std::string_view help;
+  unsigned traits = 0;
+  /// The labels of a choice, from value 0 up, with | between them.
+  std::string_view choices = {};
+  std::string_view designation = {};
+
+  [[nodiscard]] constexpr bool has(Trait trait) const { return (traits & trait) != 0; }
+};
+
+struct Effect {
+  std::string_view name;
+  std::string_view title;
+  std::string_view lv2_class;
+  std::string_view help;
+  /// Released ports keep their indices, so new controls go at the end.
+  std::span<const Control> controls;
+  bool saves_state = false;
+  /// The name of a property that takes a file. It brings two atom ports and a worker.
+  std::string_view file_property = {};
+};
+
+// clang-format off
+/// What every plugin has, ahead of its own controls.
+inline constexpr std::array shared_controls{
+  Control{"enabled", "Enabled", {0, 1, 1}, Unit::none, Scale::toggle, "Output", "Off passes the input through.", 0, {}, "lv2:enabled"},
+  Control{"gain", "Gain", {-60, 0, 24}, Unit::db, Scale::linear, "Output", "Output level."},
+  Control{"longest_gap", "Longest gap", {0, 0, 30}, Unit::s, Scale::linear, "Output", "After this much silence in and out, the tail is over.", output | hidden},
+};
+// clang-format on
+
+inline constexpr float level_off_db = -60;
+
+constexpr Control dry_level(float initial) {
+  return {"dry", "Dry", {level_off_db, initial, 12}, Unit::db, Scale::linear, "Mix", "Level of the input; the minimum is off.", off_at_minimum};
+}
+constexpr Control wet_level(float initial) {
+  return {"wet", "Wet", {level_off_db, initial, 12}, Unit::db, Scale::linear, "Mix", "Level of the effect; the minimum is off.", off_at_minimum};
+}
+
+/// The shared controls and then the effect's own, by one running number.
+constexpr const Control& control_at(const Effect& effect, size_t slot) {
+  return slot < shared_controls.size() ? shared_controls[slot] : effect.controls[slot - shared_controls.size()];
+}
+constexpr size_t control_count(const Effect& effect) { return shared_controls.size() + effect.controls.size(); }
+
+struct Port {
+  enum class Kind { audio_in, audio_out, atom_in, atom_out, control } kind;
+  /// The channel of an audio port, or the slot of a control.
+  size_t slot;
+};
+
+/// A plugin's ports in the order of their indices.
+inline std::vector<Port> layout(const Effect& effect, size_t channels) {
+  std::vector<Port> list;
+  for (const auto kind : {Port::Kind::audio_in, Port::Kind::audio_out}) {
+    for (size_t channel = 0; channel < channels; ++channel) list.push_back({kind, channel});
+  }
+  if (!effect.file_property.empty()) {
+    for (const auto kind : {Port::Kind::atom_in, Port::Kind::atom_out}) list.push_back({kind, 0});
+  }
+  for (size_t slot = 0; slot < control_count(effect); ++slot) {
+    if (channels == 2 || !control_at(effect, slot).has(stereo_only)) list.push_back({Port::Kind::control, slot});
+  }
+  return list;
+}
+
+inline std::string plugin_uri(const Effect& effect, size_t channels) {
+  return "urn:echoform:" + std::string(effect.name) + (channels == 2 ? "-stereo" : "");
+}
+
+inline std::string property_uri(const Effect& effect, std::string_view property) {
+  return plugin_uri(effect, 1) + "#" + std::string(property);
+}
+
+}  // namespace echoform::ports

@@ -1,0 +1,36 @@
+// How the port tables' values are spelt, for both the Turtle and the manual.
+#pragma once
+
+#include "plugins/ports/port.hpp"
+
+namespace echoform::ttl {
+
+struct UnitLabel {
+  std::string_view turtle;
+  std::string_view text;
+};
+
+constexpr UnitLabel label_of(ports::Unit unit) {
+  switch (unit) {
+    case ports::Unit::coefficient: return {"units:coef", ""};
+    case ports::Unit::ms: return {"units:ms", "ms"};
+    case ports::Unit::s: return {"units:s", "s"};
+    case ports::Unit::hz: return {"units:hz", "Hz"};
+    case ports::Unit::db: return {"units:db", "dB"};
+    case ports::Unit::bpm: return {"units:bpm", "BPM"};
+    case ports::Unit::degree: return {"units:degree", "deg"};
+    case ports::Unit::per_second: return {R"([ a units:Unit ; rdfs:label "per second" ; units:symbol "/s" ; units:render "%.0f/s" ])", "/s"};
+    default: return {};
+  }
+}
+
+inline std::vector<std::string_view> choices_of(const ports::Control& control) {
+  std::vector<std::string_view> labels;
+  for (std::string_view rest = control.choices; !rest.empty();) {
+    labels.push_back(rest.substr(0, rest.find('|')));
+    rest.remove_prefix(std::min(rest.size(), labels.back().size() + 1));
+  }
+  return labels;
+}
+
+}  // namespace echoform::ttl

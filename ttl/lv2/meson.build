@@ -1,0 +1,8 @@
+# A build folder with nothing but bundles, so that it can serve as LV2_PATH.
+bundle_dir = meson.current_build_dir()
+bundles = []
+foreach effect, binary : binaries
+  bundles += custom_target(output: 'echoform-@0@.lv2'.format(effect), input: binary,
+                           command: [generator, 'bundle', effect, '@INPUT@', '@OUTPUT@'],
+                           install: true, install_dir: lv2dir)
+endforeach

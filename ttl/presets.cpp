@@ -1,0 +1,61 @@
+#include "ttl/presets.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace echoform::ttl {
+namespace {
+
+std::vector<Preset> all_presets() {
+  // clang-format off
+  return {
+    {"comb", "resonator", "Rings at A2, 110 Hz.", {{"delay", 9.0909}, {"feedforward", 0}, {"feedback", 0.9}, {"normalize", 1}, {"fractional", 1}}},
+    {"comb", "slapback", "One close repeat that thickens a voice.", {{"delay", 45}, {"feedforward", 0.6}, {"feedback", 0}, {"normalize", 1}}},
+    {"comb", "echo", "Distinct, fading repeats.", {{"delay", 300}, {"feedforward", 0}, {"feedback", 0.4}, {"normalize", 1}}},
+    {"comb", "pipe", "The hollow odd harmonics of a stopped pipe.", {{"delay", 2.2727}, {"feedforward", 0}, {"feedback", -0.8}, {"normalize", 1}, {"fractional", 1}}},
+
+    {"multidelay", "textbook", "Delays of 250 and 125 ms at full level.", {{"delay1", 250}, {"delay2", 125}, {"feedback1", 0.2}, {"feedback2", 0.4}, {"level1", 1}, {"level2", 1}}},
+    {"multidelay", "canyon", "Far repeats that break into smaller ones.", {{"delay1", 620}, {"delay2", 170}, {"feedback1", 0.35}, {"feedback2", 0.45}, {"level1", 0.3}, {"level2", 0.15}}},
+    {"multidelay", "alley", "A slap with a flutter behind it.", {{"delay1", 85}, {"delay2", 31}, {"feedback1", 0.15}, {"feedback2", 0.6}, {"level1", 0.3}, {"level2", 0.15}}},
+
+    {"multitap", "textbook", "Taps at 125 and 375 ms at full level.", {{"delay1", 125}, {"delay2", 375}, {"feedback1", 0.2}, {"feedback2", 0.4}, {"level1", 1}, {"level2", 1}}},
+    {"multitap", "gallop", "A dotted rhythm at 120 BPM.", {{"delay1", 375}, {"level1", 0.35}, {"pan1", -0.7}, {"delay2", 500}, {"level2", 0.25}, {"pan2", 0.7}, {"feedback2", 0.3}}},
+    {"multitap", "bounce", "Repeats that close up like a dropped ball.", {
+      {"delay1", 300}, {"level1", 0.4}, {"pan1", -0.8}, {"delay2", 525}, {"level2", 0.32}, {"pan2", -0.5},
+      {"delay3", 694}, {"level3", 0.25}, {"pan3", -0.2}, {"delay4", 820}, {"level4", 0.2}, {"pan4", 0.1},
+      {"delay5", 915}, {"level5", 0.15}, {"pan5", 0.3}, {"delay6", 986}, {"level6", 0.11}, {"pan6", 0.5},
+      {"delay7", 1040}, {"level7", 0.08}, {"pan7", 0.7}, {"delay8", 1080}, {"level8", 0.06}, {"pan8", 0.8}}},
+
+    {"deecho", "textbook", "Cancels an echo of 0.9195 at 687.5 ms.", {{"mode", 2}, {"delay", 687.5}, {"strength", 0.9195}}},
+  };
+  // clang-format on
+}
+
+}  // namespace
+
+float Preset::value_of(const ports::Control& control) const {
+  for (const auto& [symbol, value] : values) {
+    if (symbol == control.symbol) return value;
+  }
+  return control.range.initial;
+}
+
+std::vector<Preset> presets_of(const ports::Effect& effect) {
+  auto presets = all_presets();
+  std::erase_if(presets, [&](const Preset& preset) { return preset.effect != effect.name; });
+  for (const auto& preset : presets) {
+    for (const auto& setting : preset.values) {
+      const auto accepts = [&](const ports::Control& control) {
+        return control.symbol == setting.first && setting.second >= control.range.minimum && setting.second <= control.range.maximum;
+      };
+      if (std::none_of(effect.controls.begin(), effect.controls.end(), accepts)) {
+        throw std::invalid_argument(fmt::format("preset {} of {}: no control takes {}={}", preset.name, effect.name, setting.first, setting.second));
+      }
+    }
+  }
+  return presets;
+}
+
+}  // namespace echoform::ttl

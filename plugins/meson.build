@@ -1,8 +1,10 @@
 effects = ['comb', 'multidelay', 'multitap', 'deecho']
 extras = {}
 
+adapter_library = static_library('adapter', 'adapter/output_stage.cpp', 'adapter/prefault.cpp',
+                                 dependencies: [core, lv2], pic: true, override_options: dsp_options)
 adapter = declare_dependency(
-  link_with: static_library('adapter', 'adapter/output_stage.cpp', 'adapter/prefault.cpp', dependencies: [core, lv2], pic: true),
+  link_with: adapter_library,
   dependencies: [core, lv2],
   # `now`: lazy binding would run the dynamic linker on the audio thread.
   link_args: ['-Wl,-z,now', '-Wl,--version-script=' + meson.current_source_dir() / 'adapter/exports.map'])
@@ -10,6 +12,6 @@ adapter = declare_dependency(
 binaries = {}
 foreach effect : effects
   extra = extras.get(effect, {})
-  binaries += {effect: shared_module(effect, effect + '.cpp', extra.get('sources', []), name_prefix: '',
+  binaries += {effect: shared_module(effect, effect + '.cpp', extra.get('sources', []), name_prefix: '', override_options: dsp_options,
                                      dependencies: [adapter, extra.get('dependencies', [])])}
 endforeach

@@ -19,7 +19,8 @@ constexpr UnitLabel label_of(ports::Unit unit) {
     case ports::Unit::db: return {"units:db", "dB"};
     case ports::Unit::bpm: return {"units:bpm", "BPM"};
     case ports::Unit::degree: return {"units:degree", "deg"};
-    case ports::Unit::per_second: return {R"([ a units:Unit ; rdfs:label "per second" ; units:symbol "/s" ; units:render "%.0f/s" ])", "/s"};
+    case ports::Unit::per_second:
+      return {R"([ a units:Unit ; rdfs:label "per second" ; units:symbol "/s" ; units:render "%.0f/s" ])", "/s"};
     default: return {};
   }
 }

@@ -36,7 +36,9 @@ int main(int argc, char** argv) try {
       return 0;
     }
   }
-  std::fputs("usage: echoform-ttl reference | bundle EFFECT BINARY FOLDER, with EFFECT from plugins/ports/catalog.hpp\n", stderr);
+  std::fputs(
+      "usage: echoform-ttl reference | bundle EFFECT BINARY FOLDER, with EFFECT from plugins/ports/catalog.hpp\n",
+      stderr);
   return 2;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "echoform-ttl: %s\n", error.what());

@@ -48,10 +48,12 @@ std::vector<Preset> presets_of(const ports::Effect& effect) {
   for (const auto& preset : presets) {
     for (const auto& setting : preset.values) {
       const auto accepts = [&](const ports::Control& control) {
-        return control.symbol == setting.first && setting.second >= control.range.minimum && setting.second <= control.range.maximum;
+        return control.symbol == setting.first && setting.second >= control.range.minimum &&
+               setting.second <= control.range.maximum;
       };
       if (std::none_of(effect.controls.begin(), effect.controls.end(), accepts)) {
-        throw std::invalid_argument(fmt::format("preset {} of {}: no control takes {}={}", preset.name, effect.name, setting.first, setting.second));
+        throw std::invalid_argument(fmt::format("preset {} of {}: no control takes {}={}", preset.name, effect.name,
+                                                setting.first, setting.second));
       }
     }
   }

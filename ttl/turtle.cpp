@@ -97,7 +97,8 @@ Statements audio_port(const Port& port, size_t channels, std::string_view plugin
   return {
       fmt::format("a lv2:{}Port, lv2:AudioPort", is_input ? "Input" : "Output"),
       "lv2:symbol " + literal(channels == 1 ? std::string(way) : fmt::format("{}_{}", way, side)),
-      "lv2:name " + literal(fmt::format("{} {}", is_input ? "In" : "Out", side).substr(0, channels == 1 ? way.size() : std::string::npos)),
+      "lv2:name " + literal(fmt::format("{} {}", is_input ? "In" : "Out", side)
+                                .substr(0, channels == 1 ? way.size() : std::string::npos)),
       "rdfs:comment " + literal(fmt::format("Audio {}put.", way)),
       fmt::format("pg:group <{}#audio_{}>", plugin, way),
       fmt::format("lv2:designation pg:{}", side),
@@ -120,15 +121,19 @@ Statements atom_port(bool is_input) {
 std::string groups(const Effect& effect, size_t channels) {
   const std::string plugin = plugin_uri(effect, channels);
   const std::string_view layout = channels == 1 ? "pg:MonoGroup" : "pg:StereoGroup";
-  std::string text = resource(plugin + "#audio_in", {fmt::format("a {}, pg:InputGroup", layout), R"(lv2:symbol "audio_in")", R"(lv2:name "Input")"});
-  text += resource(plugin + "#audio_out", {fmt::format("a {}, pg:OutputGroup", layout), R"(lv2:symbol "audio_out")", R"(lv2:name "Output")", fmt::format("pg:source <{}#audio_in>", plugin)});
+  std::string text = resource(plugin + "#audio_in", {fmt::format("a {}, pg:InputGroup", layout),
+                                                     R"(lv2:symbol "audio_in")", R"(lv2:name "Input")"});
+  text += resource(plugin + "#audio_out", {fmt::format("a {}, pg:OutputGroup", layout), R"(lv2:symbol "audio_out")",
+                                           R"(lv2:name "Output")", fmt::format("pg:source <{}#audio_in>", plugin)});
   std::set<std::string_view> names;
   for (const Port& port : ports::layout(effect, channels)) {
     if (port.kind == Port::Kind::control) names.insert(control_at(effect, port.slot).group);
   }
   for (const auto name : names) {
     const std::string symbol = group_symbol(name);
-    text += resource(fmt::format("{}#{}", plugin, symbol), {"a pg:Group", "lv2:symbol " + literal(symbol), "lv2:name " + literal(name), "rdfs:label " + literal(name)});
+    text += resource(
+        fmt::format("{}#{}", plugin, symbol),
+        {"a pg:Group", "lv2:symbol " + literal(symbol), "lv2:name " + literal(name), "rdfs:label " + literal(name)});
   }
   return text;
 }
@@ -151,9 +156,10 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
     plugin.insert(plugin.end(), {"lv2:optionalFeature urid:map", "lv2:extensionData state:interface"});
   }
   if (!effect.file_property.empty()) {
-    plugin.insert(plugin.end(), {"lv2:optionalFeature work:schedule, log:log, state:mapPath, state:freePath, state:threadSafeRestore",
-                                 "lv2:extensionData work:interface",
-                                 fmt::format("patch:writable <{}>", property_uri(effect, effect.file_property))});
+    plugin.insert(plugin.end(),
+                  {"lv2:optionalFeature work:schedule, log:log, state:mapPath, state:freePath, state:threadSafeRestore",
+                   "lv2:extensionData work:interface",
+                   fmt::format("patch:writable <{}>", property_uri(effect, effect.file_property))});
   }
   int index = 0;
   for (const Port& port : ports::layout(effect, channels)) {
@@ -164,13 +170,15 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
       case Port::Kind::atom_out: statements = atom_port(port.kind == Port::Kind::atom_in); break;
       default: statements = audio_port(port, channels, uri);
     }
-    plugin.push_back(fmt::format("lv2:port [\n    lv2:index {} ;\n    {}\n  ]", index++, fmt::join(statements, " ;\n    ")));
+    plugin.push_back(
+        fmt::format("lv2:port [\n    lv2:index {} ;\n    {}\n  ]", index++, fmt::join(statements, " ;\n    ")));
   }
   return resource(uri, plugin);
 }
 
 Statements preset_header(const Effect& effect, size_t channels, const Preset& preset) {
-  return {"a pset:Preset", fmt::format("lv2:appliesTo <{}>", plugin_uri(effect, channels)), "rdfs:label " + literal(preset.name)};
+  return {"a pset:Preset", fmt::format("lv2:appliesTo <{}>", plugin_uri(effect, channels)),
+          "rdfs:label " + literal(preset.name)};
 }
 
 }  // namespace
@@ -187,7 +195,8 @@ std::string literal(std::string_view text) {
 std::string manifest_turtle(const Effect& effect) {
   std::string text(prefixes);
   for (const size_t channels : {1, 2}) {
-    text += resource(plugin_uri(effect, channels), {"a lv2:Plugin", fmt::format("lv2:binary <{}.so>", effect.name), "rdfs:seeAlso <plugins.ttl>"});
+    text += resource(plugin_uri(effect, channels),
+                     {"a lv2:Plugin", fmt::format("lv2:binary <{}.so>", effect.name), "rdfs:seeAlso <plugins.ttl>"});
     for (const auto& preset : presets_of(effect)) {
       Statements statements = preset_header(effect, channels, preset);
       statements.emplace_back("rdfs:seeAlso <presets.ttl>");
@@ -199,10 +208,12 @@ std::string manifest_turtle(const Effect& effect) {
 
 std::string plugins_turtle(const Effect& effect) {
   std::string text(prefixes);
-  text += resource("urn:echoform:project", {"a doap:Project", R"(doap:name "Echoform")", "doap:maintainer <urn:echoform:maintainers>"});
+  text += resource("urn:echoform:project",
+                   {"a doap:Project", R"(doap:name "Echoform")", "doap:maintainer <urn:echoform:maintainers>"});
   text += resource("urn:echoform:maintainers", {"a foaf:Person", R"(foaf:name "Echoform")"});
   if (!effect.file_property.empty()) {
-    text += resource(property_uri(effect, effect.file_property), {"a lv2:Parameter", R"(rdfs:label "Impulse response")", "rdfs:range atom:Path"});
+    text += resource(property_uri(effect, effect.file_property),
+                     {"a lv2:Parameter", R"(rdfs:label "Impulse response")", "rdfs:range atom:Path"});
   }
   for (const size_t channels : {1, 2}) text += groups(effect, channels) + plugin_resource(effect, channels);
   return text;
@@ -216,8 +227,11 @@ std::string presets_turtle(const Effect& effect) {
       statements.push_back("rdfs:comment " + literal(preset.help));
       for (const Control& control : effect.controls) {
         // A designated port, such as the tempo, belongs to the host.
-        if (control.has(ports::output) || !control.designation.empty() || (channels == 1 && control.has(ports::stereo_only))) continue;
-        statements.push_back(fmt::format("lv2:port [ lv2:symbol {} ; pset:value {} ]", literal(control.symbol), number(preset.value_of(control))));
+        if (control.has(ports::output) || !control.designation.empty() ||
+            (channels == 1 && control.has(ports::stereo_only)))
+          continue;
+        statements.push_back(fmt::format("lv2:port [ lv2:symbol {} ; pset:value {} ]", literal(control.symbol),
+                                         number(preset.value_of(control))));
       }
       text += resource(preset_uri(effect, channels, preset), statements);
     }

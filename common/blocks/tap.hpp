@@ -25,10 +25,14 @@ class Tap {
   }
 
   /// How many frames can be read before they depend on samples that are not yet written.
-  [[nodiscard]] int readable() const noexcept { return span(std::min(now_.nearest, fading() ? old_.nearest : now_.nearest)); }
+  [[nodiscard]] int readable() const noexcept {
+    return span(std::min(now_.nearest, fading() ? old_.nearest : now_.nearest));
+  }
 
   /// Cuts `frames` short at the end of a crossfade, where the next may begin.
-  [[nodiscard]] int span(int frames) const noexcept { return fading() ? std::min(frames, fade_.frames_left()) : frames; }
+  [[nodiscard]] int span(int frames) const noexcept {
+    return fading() ? std::min(frames, fade_.frames_left()) : frames;
+  }
 
   /// The delayed frames: in the line itself where possible, otherwise in `scratch`. `written` frames of this span
   /// are in the line already.

@@ -24,7 +24,9 @@ class MultiDelay {
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
-  [[nodiscard]] double longest_gap_s() const noexcept { return (stages_[0].tap.delay() + stages_[1].tap.delay()) / rate_; }
+  [[nodiscard]] double longest_gap_s() const noexcept {
+    return (stages_[0].tap.delay() + stages_[1].tap.delay()) / rate_;
+  }
 
  private:
   struct Stage {

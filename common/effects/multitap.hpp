@@ -35,7 +35,9 @@ class MultiTap {
     Tap tap;
     Ramp feedback;
     std::array<Ramp, max_channels> level;
-    [[nodiscard]] bool silent() const noexcept { return feedback.rests_at(0) && level[0].rests_at(0) && level[1].rests_at(0); }
+    [[nodiscard]] bool silent() const noexcept {
+      return feedback.rests_at(0) && level[0].rests_at(0) && level[1].rests_at(0);
+    }
   };
 
   void limit_feedback(const Settings& settings, Change change) noexcept;

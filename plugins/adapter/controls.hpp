@@ -36,7 +36,8 @@ class Controls {
 
   /// Reads the input ports, and says whether any has changed.
   bool poll() noexcept {
-    const bool changed = [this]<size_t... slot>(std::index_sequence<slot...>) { return (differs<slot>() || ...); }(std::make_index_sequence<count>{});
+    const bool changed = [this]<size_t... slot>(std::index_sequence<slot...>) { return (differs<slot>() || ...); }
+    (std::make_index_sequence<count>{});
     if (!changed) return false;
     for (size_t slot = 0; slot < count; ++slot) {
       const ports::Control& control = ports::control_at(effect, slot);

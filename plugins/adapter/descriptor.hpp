@@ -36,7 +36,8 @@ class Descriptors {
   }
 
   template <int channels>
-  static LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const char* /*bundle*/, const LV2_Feature* const* features) {
+  static LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const char* /*bundle*/,
+                                const LV2_Feature* const* features) {
     if (!(rate >= 1000 && rate <= 768000)) return nullptr;
     try {
       prefault_code();
@@ -49,14 +50,22 @@ class Descriptors {
   static const void* extension_data([[maybe_unused]] const char* uri) {
     if constexpr (Plugin::effect.saves_state) {
       static constexpr LV2_State_Interface state{
-          [](LV2_Handle handle, LV2_State_Store_Function store, LV2_State_Handle to, uint32_t, const LV2_Feature* const* features) { return self(handle).extension().save(store, to, features); },
-          [](LV2_Handle handle, LV2_State_Retrieve_Function retrieve, LV2_State_Handle from, uint32_t, const LV2_Feature* const* features) { return self(handle).extension().restore(retrieve, from, features); }};
+          [](LV2_Handle handle, LV2_State_Store_Function store, LV2_State_Handle to, uint32_t,
+             const LV2_Feature* const* features) { return self(handle).extension().save(store, to, features); },
+          [](LV2_Handle handle, LV2_State_Retrieve_Function retrieve, LV2_State_Handle from, uint32_t,
+             const LV2_Feature* const* features) {
+            return self(handle).extension().restore(retrieve, from, features);
+          }};
       if (std::string_view(uri) == LV2_STATE__interface) return &state;
     }
     if constexpr (!Plugin::effect.file_property.empty()) {
       static constexpr LV2_Worker_Interface worker{
-          [](LV2_Handle handle, LV2_Worker_Respond_Function respond, LV2_Worker_Respond_Handle to, uint32_t size, const void* data) { return self(handle).extension().work(respond, to, size, data); },
-          [](LV2_Handle handle, uint32_t size, const void* data) { return self(handle).extension().work_response(size, data); }, nullptr};
+          [](LV2_Handle handle, LV2_Worker_Respond_Function respond, LV2_Worker_Respond_Handle to, uint32_t size,
+             const void* data) { return self(handle).extension().work(respond, to, size, data); },
+          [](LV2_Handle handle, uint32_t size, const void* data) {
+            return self(handle).extension().work_response(size, data);
+          },
+          nullptr};
       if (std::string_view(uri) == LV2_WORKER__interface) return &worker;
     }
     return nullptr;
@@ -65,5 +74,7 @@ class Descriptors {
 
 }  // namespace echoform::plugin
 
-#define ECHOFORM_EXPORT(Plugin) \
-  LV2_SYMBOL_EXPORT const LV2_Descriptor* lv2_descriptor(uint32_t index) { return echoform::plugin::Descriptors<Plugin>::get(index); }
+#define ECHOFORM_EXPORT(Plugin)                                            \
+  LV2_SYMBOL_EXPORT const LV2_Descriptor* lv2_descriptor(uint32_t index) { \
+    return echoform::plugin::Descriptors<Plugin>::get(index);              \
+  }

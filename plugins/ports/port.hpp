@@ -65,10 +65,24 @@ inline constexpr std::array shared_controls{
 inline constexpr float level_off_db = -60;
 
 constexpr Control dry_level(float initial) {
-  return {"dry", "Dry", {level_off_db, initial, 12}, Unit::db, Scale::linear, "Mix", "Level of the input; the minimum is off.", off_at_minimum};
+  return {"dry",
+          "Dry",
+          {level_off_db, initial, 12},
+          Unit::db,
+          Scale::linear,
+          "Mix",
+          "Level of the input; the minimum is off.",
+          off_at_minimum};
 }
 constexpr Control wet_level(float initial) {
-  return {"wet", "Wet", {level_off_db, initial, 12}, Unit::db, Scale::linear, "Mix", "Level of the effect; the minimum is off.", off_at_minimum};
+  return {"wet",
+          "Wet",
+          {level_off_db, initial, 12},
+          Unit::db,
+          Scale::linear,
+          "Mix",
+          "Level of the effect; the minimum is off.",
+          off_at_minimum};
 }
 
 /// The shared controls and then the effect's own, by one running number.

@@ -1,0 +1,20 @@
+cli_dependencies = [core, host, sndfile, dependency('soxr')]
+cli_sources = files(
+  'audio/offline.cpp',
+  'audio/output_format.cpp',
+  'audio/reader.cpp',
+  'audio/spool.cpp',
+  'audio/transport.cpp',
+  'audio/trimmer.cpp',
+  'audio/writer.cpp',
+  'commands/chain_options.cpp',
+  'commands/list.cpp',
+  'commands/live.cpp',
+  'commands/render.cpp',
+  'terminal.cpp',
+)
+cli = declare_dependency(link_with: static_library('cli', cli_sources, dependencies: cli_dependencies),
+                         dependencies: cli_dependencies)
+# CLI11 is slow to optimise and parses a few words.
+program = executable('echoform', 'main.cpp', dependencies: [cli, dependency('CLI11')], install: true,
+                     override_options: ['optimization=1'])

@@ -1,0 +1,18 @@
+#include <fmt/core.h>
+
+#include "cli/commands/commands.hpp"
+#include "jack-host/text/usage_error.hpp"
+
+namespace echoform::cli {
+
+std::vector<host::EffectWords> ChainOptions::parse(bool required) const {
+  auto effects = file.empty() ? std::vector<host::EffectWords>() : host::read_chain_file(file);
+  for (auto& effect : host::parse_chain(words)) effects.push_back(std::move(effect));
+  if (effects.size() > host::max_chain_effects)
+    throw host::UsageError(fmt::format("a chain holds at most {} effects; remove some", host::max_chain_effects));
+  if (effects.empty() && file.empty() && required)
+    throw host::UsageError("no effect is named; add one such as 'comb', or see 'echoform list'");
+  return effects;
+}
+
+}  // namespace echoform::cli

@@ -1,0 +1,39 @@
+// Each command's options and entry point. Failures throw.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "jack-host/text/chain_text.hpp"
+
+namespace echoform::cli {
+
+struct ChainOptions {
+  std::vector<std::string> words;
+  std::string file;
+
+  /// The file's effects, then the words'. Throws UsageError if there are none and `required` is set.
+  [[nodiscard]] std::vector<host::EffectWords> parse(bool required) const;
+};
+
+void list(const std::string& effect);
+
+struct RenderOptions {
+  std::string input, output;
+  bool no_tail = false;
+  bool normalize = false;
+  ChainOptions chain;
+};
+void render(const RenderOptions& options);
+
+struct LiveOptions {
+  std::vector<std::string> inputs, outputs;
+  bool no_connect = false;
+  bool stereo = false;
+  std::string name = "echoform";
+  std::string play, record;
+  ChainOptions chain;
+};
+void live(const LiveOptions& options);
+
+}  // namespace echoform::cli

@@ -1,0 +1,46 @@
+#include <cmath>
+
+#include "cli/audio/offline.hpp"
+#include "cli/audio/output_format.hpp"
+#include "cli/audio/reader.hpp"
+#include "cli/audio/writer.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/terminal.hpp"
+#include "common/blocks/block.hpp"
+
+namespace echoform::cli {
+
+void render(const RenderOptions& options) {
+  const auto effects = options.chain.parse(true);
+  container_for(options.output);
+  refuse_same_file(options.input, options.output);
+  host::Library library;
+  AudioReader reader(options.input);
+  const host::Format format{static_cast<double>(reader.description().rate), reader.description().channels};
+  const host::Chain chain(library, effects, format);
+  for (const auto& stage : chain.stages) {
+    for (const auto& file : stage->spec().files) refuse_same_file(file.second, options.output);
+  }
+  AudioWriter writer(options.output, reader.description());
+
+  Progress progress("rendering");
+  const Source source = [&](std::span<float> samples) {
+    progress.update(reader.progress());
+    return reader.read(samples);
+  };
+  const Sink to_file = [&](std::span<const float> samples) { writer.write(samples); };
+  if (options.normalize) {
+    Spool spool(format.rate, format.channels);
+    float peak = 0;
+    run_offline(chain, format, !options.no_tail, source, [&](std::span<const float> samples) {
+      for (const float sample : samples) peak = std::max(peak, std::abs(sanitised(sample)));
+      spool.append(samples);
+    });
+    spool.play(to_file, peak > 1e-30F ? db_to_gain(-1) / peak : 1);
+  } else {
+    run_offline(chain, format, !options.no_tail, source, to_file);
+  }
+  writer.finish();
+}
+
+}  // namespace echoform::cli

@@ -1,0 +1,131 @@
+#include <CLI/CLI.hpp>
+
+#include "cli/commands/commands.hpp"
+#include "cli/terminal.hpp"
+#include "jack-host/text/names.hpp"
+#include "jack-host/text/usage_error.hpp"
+
+namespace echoform::cli {
+namespace {
+
+/// Adds a command that runs `action` on options of its own, and returns both.
+template <class Options>
+std::pair<CLI::App*, Options*> add_command(CLI::App& app, const char* name, const char* help,
+                                           void (*action)(const Options&), const std::string& examples) {
+  auto options = std::make_shared<Options>();
+  CLI::App* command = app.add_subcommand(name, help)->footer("Examples:\n" + examples);
+  command->callback([options, action] { action(*options); });
+  return {command, options.get()};
+}
+
+void add_chain(CLI::App& command, ChainOptions& chain) {
+  command.add_option("CHAIN", chain.words, "Effects, each followed by CONTROL=VALUE or preset=NAME");
+  command.add_option("--chain", chain.file, "Read effects from a file, one a line")->type_name("FILE");
+}
+
+void add_files(CLI::App& command, std::string& input, std::string& output) {
+  command.add_option("IN", input, "Audio file, or - for standard input")->required();
+  command.add_option("OUT", output, "Audio file in the format of its extension, or - for WAV on standard output")
+      ->required();
+}
+
+void add_list(CLI::App& app) {
+  auto [command, effect] = add_command(app, "list", "Show the effects, or one effect's controls and presets", list,
+                                       "  echoform list\n  echoform list comb");
+  command->add_option("EFFECT", *effect, "A name from the list, or any LV2 plugin's URI");
+}
+
+void add_live(CLI::App& app) {
+  auto [command, options] = add_command(app, "live", "Run a chain on a microphone through JACK or PipeWire", live,
+                                        "  echoform live deecho dereverb\n"
+                                        "  pw-jack echoform live --stereo --record take.wav reverb preset=hall\n"
+                                        "  echoform live --play voice.flac comb delay=250ms feedback=0.4");
+  auto* inputs =
+      command->add_option("--in", options->inputs, "Source port; twice for stereo (default: the first capture port)")
+          ->type_name("PORT")
+          ->allow_extra_args(false);
+  command->add_option("--out", options->outputs, "Destination port, for left then right (default: the playback ports)")
+      ->type_name("PORT")
+      ->allow_extra_args(false);
+  command->add_flag("--no-connect", options->no_connect, "Connect only the ports that are named");
+  command->add_flag("--stereo", options->stereo, "Run the stereo effects on a mono source");
+  command->add_option("--name", options->name, "The JACK client's name")->type_name("NAME");
+  command->add_option("--play", options->play, "Play a file in place of the microphone, and stop after its tail")
+      ->type_name("FILE")
+      ->excludes(inputs);
+  command->add_option("--record", options->record, "Write the output to a file")->type_name("FILE");
+  add_chain(*command, options->chain);
+}
+
+void add_render(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "render", "Run a chain over a file", render,
+                  "  echoform render in.wav out.flac comb preset=slapback reverb decay=1.2s\n"
+                  "  ffmpeg -i talk.mp4 -f wav - | echoform render - out.wav --chain voice.chain");
+  add_files(*command, options->input, options->output);
+  command->add_flag("--no-tail", options->no_tail, "End with the input, not with the effects' tail");
+  command->add_flag("--normalize", options->normalize, "Scale the largest magnitude to -1 dBFS");
+  add_chain(*command, options->chain);
+}
+
+/// CLI11 would only say that a command is missing or an argument unexpected.
+void suggest_names(CLI::App& app, const std::vector<std::string>& words) {
+  if (words.empty() || words[0].starts_with('-')) return;
+  const auto commands = app.get_subcommands({});
+  std::vector<std::string> names(commands.size());
+  std::transform(commands.begin(), commands.end(), names.begin(),
+                 [](const CLI::App* command) { return command->get_name(); });
+  const CLI::App* command = commands[host::find_name(words[0], names, "command")];
+  names.clear();
+  for (const CLI::Option* option : command->get_options()) {
+    for (const auto& name : option->get_lnames()) names.push_back("--" + name);
+  }
+  for (const auto& word : words) {
+    if (word.starts_with("--") && word.size() > 2)
+      host::find_name(word.substr(0, word.find('=')), names, "option of " + command->get_name());
+  }
+}
+
+void run(int argc, char** argv) {
+  CLI::App app("Echoform puts rooms into sound and takes them out again.", "echoform");
+  app.set_version_flag("--version", "echoform " ECHOFORM_VERSION);
+  app.require_subcommand(1);
+  app.footer(
+      "Examples:\n"
+      "  echoform clean recording.wav cleaned.wav\n"
+      "  echoform live deecho dereverb\n"
+      "  echoform render in.wav out.wav reverb preset=hall\n"
+      "'echoform COMMAND --help' tells more.");
+  add_list(app);
+  add_live(app);
+  add_render(app);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& answer) {
+    app.exit(answer);
+  } catch (const CLI::ParseError& error) {
+    suggest_names(app, {argv + 1, argv + argc});
+    const auto used = app.get_subcommands();
+    if (used.empty()) throw host::UsageError("name a command; 'echoform --help' lists them");
+    throw host::UsageError(std::string(error.what()) + "; see 'echoform " + used[0]->get_name() + " --help'");
+  }
+  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output; check the pipe or the disk");
+}
+
+}  // namespace
+}  // namespace echoform::cli
+
+int main(int argc, char** argv) {
+  using echoform::cli::tell;
+  try {
+    echoform::cli::catch_signals();
+    echoform::cli::run(argc, argv);
+    return 0;
+  } catch (const echoform::host::UsageError& error) {
+    tell(error.what());
+    return 2;
+  } catch (const std::exception& error) {
+    tell(error.what());
+    return 1;
+  }
+}

@@ -1,0 +1,63 @@
+#include "cli/terminal.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <stdexcept>
+
+namespace echoform::cli {
+namespace {
+
+std::atomic<int> caught_signal = 0;
+std::atomic<bool> status_shown = false;
+
+}  // namespace
+
+void catch_signals() {
+  struct sigaction action {};
+  action.sa_handler = [](int signal) { caught_signal = signal; };
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction before {};
+    sigaction(signal, nullptr, &before);
+    const bool under_nohup = signal == SIGHUP && before.sa_handler == SIG_IGN;
+    if (!under_nohup) sigaction(signal, &action, nullptr);
+  }
+  // SIGTTIN would freeze the sound of a background job that reads the console.
+  for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTIN}) std::signal(signal, SIG_IGN);
+}
+
+int stop_signal() { return caught_signal; }
+
+void throw_if_stopped() {
+  if (caught_signal != 0) throw std::runtime_error("interrupted; no file was changed");
+}
+
+void tell(const std::string& message) {
+  show_status("");
+  std::string line = message;
+  std::replace(line.begin(), line.end(), '\n', ' ');
+  std::fprintf(stderr, "echoform: %s\n", line.c_str());
+}
+
+void warn(const std::string& message) { tell("warning: " + message); }
+
+void show_status(const std::string& line) {
+  winsize size{};
+  if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) != 0) return;
+  if (!status_shown.exchange(!line.empty()) && line.empty()) return;
+  std::fprintf(stderr, "\r%s\033[K", line.substr(0, size.ws_col > 0 ? size.ws_col - 1 : line.size()).c_str());
+}
+
+void Progress::update(double share) {
+  throw_if_stopped();
+  const auto now = std::chrono::steady_clock::now();
+  if (now - shown_ < std::chrono::milliseconds(100)) return;
+  shown_ = now;
+  show_status(fmt::format("{} {:3.0f}%", task_, 100 * std::clamp(share, 0.0, 1.0)));
+}
+
+}  // namespace echoform::cli

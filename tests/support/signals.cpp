@@ -1,0 +1,153 @@
+#include "tests/support/signals.hpp"
+
+#include <soxr.h>
+
+#include <algorithm>
+#include <bit>
+#include <complex>
+#include <numbers>
+#include <random>
+
+#include "tests/support/files.hpp"
+
+namespace echoform::test {
+namespace {
+
+using Spectrum = std::vector<std::complex<double>>;
+
+void transform(Spectrum& x, double sign) {
+  const size_t half = x.size() / 2;
+  if (half == 0) return;
+  Spectrum even(half);
+  Spectrum odd(half);
+  const auto turn = std::polar(1.0, sign * std::numbers::pi / static_cast<double>(half));
+  std::complex<double> twiddle = 1;
+  for (size_t i = 0; i < half; ++i, twiddle *= turn) {
+    even[i] = x[i] + x[i + half];
+    odd[i] = (x[i] - x[i + half]) * twiddle;
+  }
+  transform(even, sign);
+  transform(odd, sign);
+  for (size_t i = 0; i < x.size(); ++i) x[i] = (i % 2 == 0 ? even : odd)[i / 2];
+}
+
+}  // namespace
+
+Signal noise(size_t frames, unsigned seed, float peak) {
+  std::mt19937 random(seed);
+  Signal signal(frames);
+  for (float& sample : signal) sample = peak * (static_cast<float>(random()) / 2147483648.0F - 1);
+  return signal;
+}
+
+Signal sine(size_t frames, double hz, double rate, float peak) {
+  Signal signal(frames);
+  for (size_t i = 0; i < frames; ++i)
+    signal[i] = static_cast<float>(peak * std::sin(2 * std::numbers::pi * hz * static_cast<double>(i) / rate));
+  return signal;
+}
+
+Signal impulse(size_t frames) {
+  Signal signal(frames);
+  signal.at(0) = 1;
+  return signal;
+}
+
+Signal speech(int rate, double seconds, double from_s) {
+  static const Signal reading = [] {
+    Signal all;
+    for (const char* number : {"0870", "0880", "0890", "0920", "0930"}) {
+      all = joined(
+          all,
+          read_audio(std::string("/usr/share/pocketsphinx/test/data/librivox/sense_and_sensibility_01_austen_64kb-") +
+                     number + ".wav")
+              .channels[0]);
+    }
+    return scaled(all, 0.25 / peak(all));
+  }();
+  const View source =
+      part(reading, static_cast<size_t>(from_s * 16000), static_cast<size_t>((from_s + seconds) * 16000));
+  Signal signal(static_cast<size_t>(seconds * rate));
+  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
+  soxr_oneshot(16000, rate, 1, source.data(), source.size(), nullptr, signal.data(), signal.size(), nullptr, nullptr,
+               &quality, nullptr);
+  return signal;
+}
+
+Signal joined(Signal first, View second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Signal scaled(Signal signal, double gain) {
+  for (float& sample : signal) sample = static_cast<float>(sample * gain);
+  return signal;
+}
+
+Signal delayed(View signal, size_t frames) {
+  Signal result = joined(Signal(frames), signal);
+  result.resize(signal.size());
+  return result;
+}
+
+Signal mixed(Signal first, View second, double second_gain) {
+  for (size_t i = 0; i < std::min(first.size(), second.size()); ++i)
+    first[i] = static_cast<float>(first[i] + second_gain * second[i]);
+  return first;
+}
+
+Signal convolved(View signal, View response) {
+  Signal result(signal.size() + response.size() - 1);
+  Spectrum a(signal.begin(), signal.end());
+  Spectrum b(response.begin(), response.end());
+  for (Spectrum* x : {&a, &b}) {
+    x->resize(std::bit_ceil(result.size()));
+    transform(*x, -1);
+  }
+  for (size_t i = 0; i < a.size(); ++i) a[i] *= b[i];
+  transform(a, 1);
+  for (size_t i = 0; i < result.size(); ++i)
+    result[i] = static_cast<float>(a[i].real() / static_cast<double>(a.size()));
+  return result;
+}
+
+Signal decaying_noise(double rt60_s, double seconds, int rate, float level, unsigned seed) {
+  Signal response = noise(static_cast<size_t>(seconds * rate), seed, level);
+  for (size_t i = 0; i < response.size(); ++i)
+    response[i] *= static_cast<float>(std::pow(1e-3, static_cast<double>(i) / rate / rt60_s));
+  response[0] = 1;
+  return response;
+}
+
+View part(View signal, size_t from, size_t to) {
+  return signal.first(std::min(to, signal.size())).subspan(std::min(from, signal.size()));
+}
+
+double energy(View signal) {
+  double sum = 0;
+  for (const double sample : signal) sum += sample * sample;
+  return sum;
+}
+
+double peak(View signal) {
+  double largest = 0;
+  for (const double sample : signal) largest = std::isnan(sample) ? INFINITY : std::max(largest, std::abs(sample));
+  return largest;
+}
+
+double db(double power_ratio) { return 10 * std::log10(power_ratio); }
+
+double sdr(View wanted, View actual) {
+  if (actual.size() < wanted.size() || energy(wanted) == 0)
+    throw std::invalid_argument("the result is too short, or nothing is wanted");
+  return -db(energy(mixed({wanted.begin(), wanted.end()}, actual, -1)) / energy(wanted) + 1e-30);
+}
+
+double magnitude_at(View signal, double hz, double rate) {
+  std::complex<double> sum;
+  for (size_t i = 0; i < signal.size(); ++i)
+    sum += static_cast<double>(signal[i]) * std::polar(1.0, -2 * std::numbers::pi * hz * static_cast<double>(i) / rate);
+  return std::abs(sum);
+}
+
+}  // namespace echoform::test

@@ -10,6 +10,8 @@ add_project_arguments(
     '-Wshadow', '-Wno-missing-field-initializers',
     # Wide vectors pass only between inlined functions.
     '-Wno-psabi',
+    # GCC 12 cannot pair a coroutine's placement new with its delete.
+    '-Wno-mismatched-new-delete',
   ),
   '-DECHOFORM_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')

@@ -68,6 +68,16 @@ void add_render(CLI::App& app) {
   add_chain(*command, options->chain);
 }
 
+void add_clean(CLI::App& app) {
+  auto [command, options] = add_command(app, "clean", "Remove echoes and reverb from a file", clean,
+                                        "  echoform clean lecture.wav lecture-clean.wav\n"
+                                        "  echoform clean stream.flac fixed.flac --only echo");
+  add_files(*command, options->input, options->output);
+  command->add_option("--only", options->only, "Remove just one of the two")->check(CLI::IsMember({"echo", "reverb"}));
+  command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
+      ->check(CLI::IsMember({"best", "textbook"}));
+}
+
 /// CLI11 would only say that a command is missing or an argument unexpected.
 void suggest_names(CLI::App& app, const std::vector<std::string>& words) {
   if (words.empty() || words[0].starts_with('-')) return;
@@ -99,6 +109,7 @@ void run(int argc, char** argv) {
   add_list(app);
   add_live(app);
   add_render(app);
+  add_clean(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& answer) {

@@ -8,9 +8,11 @@ cli_sources = files(
   'audio/trimmer.cpp',
   'audio/writer.cpp',
   'commands/chain_options.cpp',
+  'commands/clean.cpp',
   'commands/list.cpp',
   'commands/live.cpp',
   'commands/render.cpp',
+  'report/text.cpp',
   'terminal.cpp',
 )
 cli = declare_dependency(link_with: static_library('cli', cli_sources, dependencies: cli_dependencies),

@@ -7,7 +7,8 @@ adapter = declare_dependency(
   link_with: adapter_library,
   dependencies: [core, lv2],
   # `now`: lazy binding would run the dynamic linker on the audio thread.
-  link_args: ['-Wl,-z,now', '-Wl,--version-script=' + meson.current_source_dir() / 'adapter/exports.map'])
+  # `nodelete`: FFTW keeps pointers into the threads library that we load.
+  link_args: ['-Wl,-z,now', '-Wl,-z,nodelete', '-Wl,--version-script=' + meson.current_source_dir() / 'adapter/exports.map'])
 
 binaries = {}
 foreach effect : effects

@@ -1,18 +1,21 @@
 test_flags = ['-DBOOST_TEST_DYN_LINK', '-DECHOFORM_BUILD="@0@"'.format(meson.project_build_root()),
               '-DECHOFORM_SOURCE="@0@"'.format(meson.project_source_root()), '-DECHOFORM_BUNDLES="@0@"'.format(bundle_dir)]
 support = declare_dependency(
-  link_with: static_library('support', 'support/files.cpp', 'support/process.cpp', 'support/rig.cpp', 'support/signals.cpp',
+  link_with: static_library('support', 'support/echoes.cpp', 'support/files.cpp', 'support/process.cpp', 'support/rig.cpp', 'support/signals.cpp',
                             cpp_args: test_flags, dependencies: cli),
   compile_args: test_flags, dependencies: cli)
 
+subdir('bench')
 subdir('plugins/faulty')
 test_sources = files(
-  'main.cpp',
   'cli/live_test.cpp',
   'cli/render_test.cpp',
   'common/blocks_test.cpp',
+  'common/echo_cleaner_test.cpp',
   'hosts/hosts_test.cpp',
   'jack-host/text_test.cpp',
+  'main.cpp',
+  'plugins/deecho_test.cpp',
   'plugins/delays_test.cpp',
   'plugins/promises.cpp',
   'plugins/realtime_probe.cpp',

@@ -41,6 +41,15 @@ Spool::Spool(double rate, int channels) : Track(rate, channels) {
   for (int channel = 0; channel < channels; ++channel) files_.push_back(temporary_file());
 }
 
+Spool::Spool(AudioReader& reader) : Spool(reader.description().rate, reader.description().channels) {
+  Progress progress("reading");
+  std::vector<float> piece(size_t{1 << 14} * channels());
+  for (auto samples = reader.read(piece); !samples.empty(); samples = reader.read(piece)) {
+    append(samples);
+    progress.update(reader.progress());
+  }
+}
+
 void Spool::read(int channel, int64_t start, std::span<float> samples) const {
   std::fill(samples.begin(), samples.end(), 0.0F);
   const auto inside = samples.subspan(std::min<size_t>(std::max<int64_t>(-start, 0), samples.size()));

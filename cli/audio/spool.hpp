@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "cli/audio/reader.hpp"
 #include "common/blocks/track.hpp"
 #include "jack-host/descriptor.hpp"
 
@@ -19,6 +20,8 @@ host::Descriptor temporary_file();
 class Spool : public Track {
  public:
   Spool(double rate, int channels);
+  /// Holds all that `reader` has left.
+  explicit Spool(AudioReader& reader);
 
   [[nodiscard]] int64_t frames() const override { return frames_; }
   void read(int channel, int64_t start, std::span<float> samples) const override;

@@ -26,6 +26,13 @@ struct RenderOptions {
 };
 void render(const RenderOptions& options);
 
+struct CleanOptions {
+  std::string input, output;
+  std::string only;
+  std::string method = "best";
+};
+void clean(const CleanOptions& options);
+
 struct LiveOptions {
   std::vector<std::string> inputs, outputs;
   bool no_connect = false;

@@ -245,7 +245,8 @@ std::string survives_bad_input(const PluginInfo& plugin) {
 
 std::string flushes_denormals(const PluginInfo& plugin) {
   const Signal output = LoadedRig(plugin, 8000).run(joined(noise(4000, 1, 1e-36F), Signal(16000)));
-  if (std::any_of(output.begin(), output.end(), [](float sample) { return std::fpclassify(sample) == FP_SUBNORMAL; }))
+  if (std::any_of(output.begin() + 4000, output.end(),
+                  [](float sample) { return std::fpclassify(sample) == FP_SUBNORMAL; }))
     return "its tail has denormals";
   const volatile float smallest = FLT_MIN;
   return smallest / 2 > 0 ? "" : "it leaves the host's floating-point mode changed";

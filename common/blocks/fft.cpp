@@ -1,0 +1,67 @@
+#include "common/blocks/fft.hpp"
+
+#include <fftw3.h>
+
+#include <numbers>
+
+namespace echoform {
+namespace {
+
+// The planner is shared with every other plugin in the process, so a lock of our own would not do.
+[[gnu::constructor]] void lock_planner() { fftwf_make_planner_thread_safe(); }
+
+// Measured plans would differ from run to run, and buffered ones allocate as they execute.
+constexpr unsigned plan_flags = FFTW_ESTIMATE | FFTW_NO_BUFFERING;
+
+fftwf_complex* raw(const Complex* values) { return reinterpret_cast<fftwf_complex*>(const_cast<Complex*>(values)); }
+
+FftPlan owned(fftwf_plan plan) {
+  if (plan == nullptr) throw std::bad_alloc();
+  return FftPlan(plan);
+}
+
+}  // namespace
+
+void PlanDeleter::operator()(fftwf_plan_s* plan) const noexcept { fftwf_destroy_plan(plan); }
+
+RealFft::RealFft(int size) : size_(size) {
+  Buffer samples(size);
+  Spectrum spectrum(bins());
+  forward_ = owned(fftwf_plan_dft_r2c_1d(size, samples.data(), raw(spectrum.data()), plan_flags));
+  inverse_ = owned(fftwf_plan_dft_c2r_1d(size, raw(spectrum.data()), samples.data(), plan_flags));
+}
+
+void RealFft::forward(const float* samples, Complex* spectrum) const noexcept {
+  fftwf_execute_dft_r2c(forward_.get(), const_cast<float*>(samples), raw(spectrum));
+}
+
+void RealFft::inverse(Complex* spectrum, float* samples) const noexcept {
+  fftwf_execute_dft_c2r(inverse_.get(), raw(spectrum), samples);
+}
+
+ComplexFft::ComplexFft(int size, int columns) {
+  Spectrum in(size * columns);
+  Spectrum out(size * columns);
+  const auto plan = [&](int sign) {
+    return owned(fftwf_plan_many_dft(1, &size, columns, raw(in.data()), nullptr, columns, 1, raw(out.data()), nullptr,
+                                     columns, 1, sign, plan_flags));
+  };
+  forward_ = plan(FFTW_FORWARD);
+  inverse_ = plan(FFTW_BACKWARD);
+}
+
+void ComplexFft::forward(const Complex* in, Complex* out) const noexcept {
+  fftwf_execute_dft(forward_.get(), raw(in), raw(out));
+}
+
+void ComplexFft::inverse(const Complex* in, Complex* out) const noexcept {
+  fftwf_execute_dft(inverse_.get(), raw(in), raw(out));
+}
+
+Buffer hann_window(int size) {
+  Buffer window(size);
+  for (int i = 0; i < size; ++i) window[i] = static_cast<float>(0.5 - 0.5 * std::cos(2 * std::numbers::pi * i / size));
+  return window;
+}
+
+}  // namespace echoform

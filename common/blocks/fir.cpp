@@ -1,0 +1,48 @@
+#include "common/blocks/fir.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "common/blocks/simd.hpp"
+
+namespace echoform {
+namespace {
+
+/// Several vectors at once, since each sum has to wait for its last addition.
+template <class Lanes, int vectors>
+int fir_blocks(std::span<const float> taps, const float* in, float* out, int from, int frames, float scale) {
+  constexpr int width = Lanes::count;
+  for (; from + vectors * width <= frames; from += vectors * width) {
+    typename Lanes::Floats sums[vectors] = {};
+    const float* past = in + from;
+    for (const float tap : taps) {
+      for (int k = 0; k < vectors; ++k) sums[k] += tap * Lanes::load(past + k * width);
+      --past;
+    }
+    for (int k = 0; k < vectors; ++k)
+      Lanes::store(out + from + k * width, Lanes::load(out + from + k * width) + scale * sums[k]);
+  }
+  return from;
+}
+
+}  // namespace
+
+void add_fir(std::span<const float> taps, const float* in, float* out, int frames, float scale) noexcept {
+  simd::dispatch([=]<class Lanes>(Lanes) {
+    int done = fir_blocks<Lanes, 4>(taps, in, out, 0, frames, scale);
+    done = fir_blocks<Lanes, 1>(taps, in, out, done, frames, scale);
+    fir_blocks<simd::Lanes<1>, 1>(taps, in, out, done, frames, scale);
+  });
+}
+
+double windowed_sinc(double offset, double half_width) noexcept {
+  const double edge = offset / half_width;
+  if (std::abs(edge) >= 1) return 0;
+  const double angle = std::numbers::pi * offset;
+  // Close to a Kaiser window with a ripple of -80 dB, and needs no Bessel function.
+  const double window = std::exp(8 * (std::sqrt(1 - edge * edge) - 1));
+  return angle == 0 ? 1 : window * std::sin(angle) / angle;
+}
+
+}  // namespace echoform

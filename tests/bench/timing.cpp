@@ -1,0 +1,68 @@
+#include "tests/bench/timing.hpp"
+
+#include <algorithm>
+#include <ctime>
+#include <numeric>
+
+#include "common/blocks/flush_denormals.hpp"
+
+namespace echoform::bench {
+namespace {
+
+double now_ns(clockid_t clock = CLOCK_MONOTONIC) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return static_cast<double>(time.tv_sec) * 1e9 + static_cast<double>(time.tv_nsec);
+}
+
+double quantile(std::vector<double> values, double share) {
+  std::sort(values.begin(), values.end());
+  return values[static_cast<size_t>(share * static_cast<double>(values.size()))];
+}
+
+std::vector<Cost> median_of_rounds(const std::vector<Subject*>& subjects, int rounds,
+                                   const std::function<Cost(Subject&)>& measure) {
+  const FlushDenormals as_in_ardour;
+  std::vector<std::vector<double>> means(subjects.size());
+  std::vector<std::vector<double>> slow(subjects.size());
+  for (int round = 0; round < rounds; ++round) {
+    for (size_t k = 0; k < subjects.size(); ++k) {
+      const Cost cost = measure(*subjects[k]);
+      means[k].push_back(cost.mean_ns_per_frame);
+      slow[k].push_back(cost.block_999_us);
+    }
+  }
+  std::vector<Cost> costs;
+  for (size_t k = 0; k < subjects.size(); ++k) costs.push_back({quantile(means[k], 0.5), quantile(slow[k], 0.5)});
+  return costs;
+}
+
+}  // namespace
+
+std::vector<Cost> time_blocks(const std::vector<Subject*>& subjects, const test::Signal& input, int block) {
+  return median_of_rounds(subjects, 7, [&](Subject& subject) {
+    std::vector<double> times(input.size() / block);
+    const double processor_start = now_ns(CLOCK_PROCESS_CPUTIME_ID);
+    for (size_t k = 0; k < times.size(); ++k) {
+      subject.write_input(test::View(input).subspan(k * block, block));
+      const double start = now_ns();
+      subject.run(block);
+      times[k] = now_ns() - start;
+    }
+    const double total = subject.has_threads() ? now_ns(CLOCK_PROCESS_CPUTIME_ID) - processor_start
+                                               : std::accumulate(times.begin(), times.end(), 0.0);
+    return Cost{total / static_cast<double>(input.size()), quantile(times, 0.999) / 1000};
+  });
+}
+
+std::vector<Cost> time_batches(const std::vector<Subject*>& subjects, int block) {
+  return median_of_rounds(subjects, 15, [&](Subject& subject) {
+    constexpr int frames = 1 << 20;
+    subject.write_input(test::noise(block));
+    const double start = now_ns();
+    for (int done = 0; done < frames; done += block) subject.run(block);
+    return Cost{(now_ns() - start) / frames};
+  });
+}
+
+}  // namespace echoform::bench

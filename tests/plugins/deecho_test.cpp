@@ -1,0 +1,127 @@
+#include <boost/test/unit_test.hpp>
+
+#include "tests/support/echoes.hpp"
+#include "tests/support/rig.hpp"
+
+namespace echoform::test {
+BOOST_AUTO_TEST_SUITE(deecho)
+
+constexpr int rate = 16000;
+constexpr const char* state_key = "urn:echoform:deecho#state";
+
+View between(const Signal& signal, double from_s, double to_s = 1e6) {
+  return part(signal, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate));
+}
+
+double live_sdr(const std::vector<TestEcho>& echoes, double from_s, double seconds = 12) {
+  const Signal voice = speech(rate, seconds);
+  return sdr(between(voice, from_s), between(Rig("deecho", rate).run(with_echoes(voice, rate, echoes)), from_s));
+}
+
+// The speech starts at 0.2 s.
+BOOST_AUTO_TEST_CASE(it_locks_within_three_seconds_of_the_first_echo) {
+  for (const TestEcho echo :
+       {TestEcho{0.015, 0.5}, {0.10013, -0.3}, {0.6875, 0.9195}, {0.3, 0.6, 1200}, {0.125, 1}, {1.3, 0.5}, {2, 0.5}}) {
+    const double lock_s = 0.2 + echo.delay_s + 3;
+    BOOST_TEST(live_sdr({echo}, lock_s, lock_s + 1) > 25, echo.delay_s << ": " << live_sdr({echo}, lock_s, lock_s + 1));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_finds_four_echoes) {
+  BOOST_TEST(live_sdr({{0.0712, 0.25}, {0.3111, -0.2}, {0.5234, 0.22}, {1.1011, 0.18}}, 8) > 35);
+}
+
+BOOST_AUTO_TEST_CASE(it_follows_a_change_within_five_seconds) {
+  for (const double at_s : {7.5, 9.1, 11.4}) {
+    BOOST_TEST(live_sdr({{0.25, 0.6, 0, 0, at_s}, {0.4, 0.5, 0, at_s}}, at_s + 5, at_s + 7) > 25);
+    BOOST_TEST(live_sdr({{0.25, 0.3, 0, 0, at_s}, {0.25, 0.7, 0, at_s}}, at_s + 5, at_s + 7) > 25);
+    BOOST_TEST(live_sdr({{0.25, 0.6, 0, 0, at_s}, {0.2505, 0.6, 0, at_s}}, at_s + 5, at_s + 7) > 25);
+    BOOST_TEST(live_sdr({{0.8, 0.7, 0, at_s}}, at_s + 5, at_s + 7) > 20);
+    BOOST_TEST(live_sdr({{0.3, 1, 0, at_s}}, at_s + 5, at_s + 7) > 15);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_lets_go_when_the_echo_is_gone) {
+  const Signal input = with_echoes(speech(rate, 14), rate, {{0.25, 0.7, 0, 0, 8}});
+  Rig rig("deecho", rate);
+  BOOST_TEST(sdr(between(input, 12), between(rig.run(input), 12)) > 200);
+  BOOST_TEST(rig.get("found_delay") == 0);
+}
+
+BOOST_AUTO_TEST_CASE(it_holds_its_estimate_through_silence_and_noise) {
+  const Signal voice = joined(joined(speech(rate, 7), Signal(size_t{20} * rate)), speech(rate, 1, 1));
+  for (const float hiss : {0.0F, 1e-3F}) {
+    Rig rig("deecho", rate);
+    const Signal output = rig.run(mixed(with_echoes(voice, rate, {{0.25, 0.7}}), noise(voice.size(), 1, hiss)));
+    BOOST_TEST(sdr(between(voice, 27), between(output, 27)) > 28);
+    BOOST_TEST(rig.get("found_delay") == 250, boost::test_tools::tolerance(1e-4F));
+    BOOST_TEST(rig.get("found_strength") == 0.7F, boost::test_tools::tolerance(0.02F));
+    BOOST_TEST(rig.get("confidence") > 0.5F);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_doubled_stream_stays_quiet_when_muted) {
+  const Signal input = joined(with_echoes(speech(rate, 6), rate, {{0.05, 1}}), Signal(size_t{3} * rate));
+  BOOST_TEST(peak(between(Rig("deecho", rate).run(input), 6.5)) < 1e-4);
+}
+
+BOOST_AUTO_TEST_CASE(inserted_in_mid_sentence_it_stops_ringing) {
+  const Signal voice = speech(rate, 16);
+  const Signal output = Rig("deecho", rate).run(joined({}, between(with_echoes(voice, rate, {{0.25, 1}}), 2)));
+  BOOST_TEST(sdr(between(voice, 10), between(output, 8)) > 18);
+}
+
+BOOST_AUTO_TEST_CASE(with_no_echo_it_changes_no_bit) {
+  for (const Signal& input : {speech(rate, 20), convolved(speech(rate, 12), decaying_noise(0.6, 0.6, rate, 0.05F)),
+                              drum_loop(rate, 15), held_note(rate, 10)}) {
+    BOOST_TEST((Rig("deecho", rate).run(input) == input));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(stereo_fits_each_channel) {
+  const Signal voice = speech(rate, 8);
+  const Signals output =
+      Rig("deecho-stereo", rate)
+          .run_all({with_echoes(voice, rate, {{0.3, 0.7}}), with_echoes(voice, rate, {{0.30004, -0.3}})});
+  for (const Signal& channel : output) BOOST_TEST(sdr(between(voice, 4), between(channel, 4)) > 35);
+}
+
+BOOST_AUTO_TEST_CASE(hold_freezes_what_was_found_and_saves_it) {
+  const std::vector<TestEcho> echoes{{0.3, 0.5, 1200}, {0.11113, -0.3}};
+  Rig rig("deecho", rate);
+  rig.run(with_echoes(speech(rate, 8), rate, echoes));
+  rig.set({{"mode", 1}});
+  const std::string state = rig.instance.saved_text(state_key);
+  rig.run(speech(rate, 8));
+  BOOST_TEST(rig.instance.saved_text(state_key) == state);
+
+  const Signal voice = speech(rate, 2, 10);
+  Rig restored("deecho", rate, {{"mode", 1}});
+  restored.instance.restore_text(state_key, state);
+  restored.reactivate();
+  BOOST_TEST(sdr(voice, restored.run(with_echoes(voice, rate, echoes))) > 35);
+}
+
+BOOST_AUTO_TEST_CASE(state_of_version_1_opens_at_any_rate) {
+  std::string filter = "1 16000 filter 0 1600 0.5 1580";
+  for (int j = 0; j < 80; ++j) filter += j == 20 ? " 0.5" : " 0";
+  for (const std::string& state : {std::string("1 16000 copy 0 1600 0.5"), filter}) {
+    for (const int at_rate : {16000, 48000}) {
+      Rig rig("deecho", at_rate, {{"mode", 1}});
+      rig.instance.restore_text(state_key, state);
+      const Signal voice = speech(at_rate, 1);
+      BOOST_TEST(sdr(voice, rig.run(with_echoes(voice, at_rate, {{0.1, 0.5}}))) > 35);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(damaged_state_is_refused) {
+  Rig rig("deecho", rate);
+  for (const char* state : {"x", "2 16000", "1 16000 copy 0 1600", "1 16000 copy 7 1600 0.5", "1 16000 copy 0 1e9 0.5",
+                            "1 16000 copy 0 1600 nan", "1 0 copy 0 1600 0.5"}) {
+    BOOST_CHECK_THROW(rig.instance.restore_text(state_key, state), std::runtime_error);
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+}  // namespace echoform::test

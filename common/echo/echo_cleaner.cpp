@@ -199,18 +199,20 @@ class LaneCleaner {
   int best_switch(const EchoModel& before, const EchoModel& after, int guess) {
     const double delay = std::max(before.longest_delay(), after.longest_delay());
     const double spread = 0.5 * rate_ + delay;
-    const FrameRange judged{window().frame_at(guess - 1.5 * spread), window().frame_at(guess + 2 * spread + delay)};
+    // An inverse that starts too early rings, which makes the echo seem to start late.
+    const double ringing = std::min(5 * rate_, 2 * delay / (1 - after.loop_gain()));
+    const int earliest = std::max(0, guess - static_cast<int>(spread + ringing));
+    const FrameRange judged{window().frame_at(earliest - 0.1 * rate_), window().frame_at(guess + 2 * spread + delay)};
     const int end = window().sample_at(judged.end + 2);
     auto costs = window().make_costs();
     window().cancel(before).now();
     const std::span output = window().output();
     const std::vector<float> unswitched(output.begin(), output.end());
-    const int earliest = std::max(0, guess - static_cast<int>(1.5 * spread));
     double lowest = INFINITY;
     for (int spacing = static_cast<int>(spread / 4); spacing > 0; spacing /= 4) {
       const int centre = guess;
-      for (int at = std::max(earliest, centre - 4 * spacing); at <= std::min(centre + 4 * spacing, end);
-           at += spacing) {
+      const int first = std::isinf(lowest) ? earliest : std::max(earliest, centre - 4 * spacing);
+      for (int at = first; at <= std::min(centre + 4 * spacing, end); at += spacing) {
         std::copy(unswitched.begin() + earliest, unswitched.begin() + at, output.begin() + earliest);
         after.cancel(window().input().data() + at, output.data() + at, end - at);
         window().take_costs(costs, judged).now();

@@ -12,7 +12,7 @@ constexpr int slice_samples = 2048;
 constexpr double cost_band_hz = 7000;
 constexpr float silence_share = 3e-3F;  // -25 dB
 constexpr float muted_share = 1e-7F;
-constexpr double least_frame_s = 0.02;
+constexpr double least_frame_s = 0.04;
 
 /// As shares of a bin's own mean power, and of the mean power of all bins.
 struct Floor {

@@ -64,7 +64,8 @@ Task RingingRemover::step(const EchoModel& model, double stretch) {
 Task RingingRemover::settle(const EchoModel& model, const EchoWindow::Costs& costs, bool& changed) {
   if (model.loop_gain() < 0.5F || !(window_.level() > 0)) co_return;
   const double stretch = model.longest_delay() * std::ceil(0.15 * window_.rate() / model.longest_delay());
-  if (window_.samples() < 3 * stretch) co_return;
+  // Ringing that never fades can imitate almost anything in a few periods.
+  if (window_.samples() < (model.loop_gain() > 0.99F ? 6 : 3) * stretch) co_return;
   co_await window_.copy(window_.state().data(), state_before_.data(), static_cast<int>(state_before_.size()));
   for (int round = 0; round < 3; ++round) co_await step(model, stretch);
   co_await window_.measure(model, costs_);

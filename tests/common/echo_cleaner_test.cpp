@@ -56,7 +56,7 @@ BOOST_AUTO_TEST_CASE(echoes_of_every_kind_are_removed) {
 }
 
 BOOST_AUTO_TEST_CASE(an_echo_may_start_stop_or_move) {
-  BOOST_TEST(cleaned_sdr({{0.25, 0.8, 0, 9.1}}, 20) > 40);
+  for (const double from_s : {5.5, 9.1, 13.0}) BOOST_TEST(cleaned_sdr({{0.25, 0.8, 0, from_s}}, 20) > 40);
   BOOST_TEST(cleaned_sdr({{0.25, 0.8, 0, 0, 9.1}}, 20) > 40);
   BOOST_TEST(cleaned_sdr({{0.25, 0.6, 0, 0, 12.3}, {0.4, 0.5, 0, 12.3}}, 20) > 40);
   BOOST_TEST(cleaned_sdr({{0.25, 0.6, 0, 0, 8.5}, {0.2505, 0.6, 0, 8.5}}, 20) > 30);

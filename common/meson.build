@@ -7,6 +7,7 @@ core_sources = files(
   'echo/echo_fitter.cpp',
   'echo/echo_model.cpp',
   'echo/echo_search.cpp',
+  'echo/echo_segmenter.cpp',
   'echo/echo_solver.cpp',
   'echo/echo_text.cpp',
   'echo/echo_tracker.cpp',

@@ -25,6 +25,7 @@ fftw = [dependency('fftw3f'), cpp.find_library('fftw3f_threads')]
 fmt = dependency('fmt')
 lv2 = dependency('lv2')
 sndfile = dependency('sndfile')
+soxr = dependency('soxr')
 threads = dependency('threads')
 
 subdir('common')

@@ -1,4 +1,4 @@
-cli_dependencies = [core, host, sndfile, dependency('soxr')]
+cli_dependencies = [core, host, sndfile, soxr]
 cli_sources = files(
   'audio/offline.cpp',
   'audio/output_format.cpp',

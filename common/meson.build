@@ -2,6 +2,11 @@ core_sources = files(
   'blocks/fft.cpp',
   'blocks/fir.cpp',
   'blocks/stepped_fft.cpp',
+  'convolution/engine.cpp',
+  'convolution/level.cpp',
+  'convolution/partitions.cpp',
+  'convolution/random_room.cpp',
+  'convolution/response_loader.cpp',
   'echo/canceller.cpp',
   'echo/echo_cleaner.cpp',
   'echo/echo_fitter.cpp',
@@ -16,9 +21,11 @@ core_sources = files(
   'echo/ringing.cpp',
   'echo/textbook.cpp',
   'effects/comb.cpp',
+  'effects/convolver.cpp',
   'effects/deecho.cpp',
   'effects/multidelay.cpp',
   'effects/multitap.cpp',
+  'effects/reverb.cpp',
 )
 core = declare_dependency(
   link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true, override_options: dsp_options),

@@ -1,5 +1,8 @@
-effects = ['comb', 'multidelay', 'multitap', 'deecho']
-extras = {}
+effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver']
+extras = {
+  'convolver': {'sources': files('convolver/file_property.cpp', 'convolver/response_file.cpp', 'convolver/response_store.cpp'),
+                'dependencies': [sndfile, soxr]},
+}
 
 adapter_library = static_library('adapter', 'adapter/output_stage.cpp', 'adapter/prefault.cpp',
                                  dependencies: [core, lv2], pic: true, override_options: dsp_options)

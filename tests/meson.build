@@ -11,14 +11,17 @@ test_sources = files(
   'cli/live_test.cpp',
   'cli/render_test.cpp',
   'common/blocks_test.cpp',
+  'common/convolution_test.cpp',
   'common/echo_cleaner_test.cpp',
   'hosts/hosts_test.cpp',
   'jack-host/text_test.cpp',
   'main.cpp',
+  'plugins/convolver_test.cpp',
   'plugins/deecho_test.cpp',
   'plugins/delays_test.cpp',
   'plugins/promises.cpp',
   'plugins/realtime_probe.cpp',
+  'plugins/reverb_test.cpp',
   'ttl/turtle_test.cpp',
 )
 # Exported, so that the probe's malloc stands in for the plugins' too; bound at once, so that the probe counts no linking.

@@ -29,6 +29,16 @@ std::vector<Preset> all_presets() {
       {"delay7", 1040}, {"level7", 0.08}, {"pan7", 0.7}, {"delay8", 1080}, {"level8", 0.06}, {"pan8", 0.8}}},
 
     {"deecho", "textbook", "Cancels an echo of 0.9195 at 687.5 ms.", {{"mode", 2}, {"delay", 687.5}, {"strength", 0.9195}}},
+
+    {"reverb", "booth", "Just enough air to take the edge off a dry voice.", {{"decay", 0.22}, {"damping", 0.5}, {"low_cut", 120}, {"width", 0.6}, {"wet", -13}}},
+    {"reverb", "room", "A lived-in room.", {{"decay", 0.55}, {"damping", 0.5}, {"predelay", 6}, {"width", 0.8}, {"wet", -10}}},
+    {"reverb", "chamber", "A bright, dense chamber for vocals.", {{"decay", 1.3}, {"damping", 0.2}, {"low_cut", 140}, {"predelay", 18}, {"wet", -11}}},
+    {"reverb", "hall", "A concert hall from the stalls.", {{"decay", 2.3}, {"damping", 0.45}, {"predelay", 30}, {"wet", -9}}},
+    {"reverb", "cathedral", "Stone, and a long way to the walls.", {{"decay", 6.5}, {"damping", 0.7}, {"low_cut", 60}, {"predelay", 55}, {"wet", -6}}},
+    {"reverb", "textbook", "The classic model alone: a spread of 15.5 ms, and 1000 reflections in 62 ms.", {{"model", 1}, {"decay", 0.10707}, {"reflections", 16129}, {"dry", -60}, {"wet", 0}}},
+
+    {"convolver", "insert", "The response alone, as for a cabinet or a full room.", {}},
+    {"convolver", "ambience", "The response behind the dry sound.", {{"dry", 0}, {"wet", -12}, {"predelay", 15}}},
   };
   // clang-format on
 }

@@ -156,10 +156,9 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
     plugin.insert(plugin.end(), {"lv2:optionalFeature urid:map", "lv2:extensionData state:interface"});
   }
   if (!effect.file_property.empty()) {
-    plugin.insert(plugin.end(),
-                  {"lv2:optionalFeature work:schedule, log:log, state:mapPath, state:freePath, state:threadSafeRestore",
-                   "lv2:extensionData work:interface",
-                   fmt::format("patch:writable <{}>", property_uri(effect, effect.file_property))});
+    plugin.insert(plugin.end(), {"lv2:optionalFeature work:schedule, log:log, state:mapPath, state:freePath",
+                                 "lv2:extensionData work:interface",
+                                 fmt::format("patch:writable <{}>", property_uri(effect, effect.file_property))});
   }
   int index = 0;
   for (const Port& port : ports::layout(effect, channels)) {

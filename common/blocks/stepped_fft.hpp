@@ -20,6 +20,7 @@ class SteppedFft {
   [[nodiscard]] int tiles() const noexcept { return row_size_ / tile_width_; }
   [[nodiscard]] double tile_cost() const noexcept { return 2.0 * rows_ * tile_width_; }
   [[nodiscard]] double row_cost() const noexcept { return 0.9 * row_size_; }
+  [[nodiscard]] double cost() const noexcept { return tiles() * tile_cost() + rows_ * row_cost(); }
 
   /// Forward: every tile, then any row.
   void forward_tile(int tile, const float* first_half, const float* second_half) noexcept;

@@ -31,12 +31,29 @@ void removal() {
   }
 }
 
+void convolution() {
+  fmt::print(
+      "| response | ours, ns a frame | LSP | times faster | zita | times faster | our 99.9th-percentile block, us | "
+      "LSP's | ratio |\n|---|---|---|---|---|---|---|---|---|\n");
+  for (const double seconds : {0.062, 3.0, 10.0}) {
+    const test::Signal response = room(seconds);
+    const std::array subjects{our_convolver(response), lsp_convolver(response), zita_convolver(response)};
+    const auto costs =
+        time_blocks({subjects[0].get(), subjects[1].get(), subjects[2].get()}, test::noise(size_t{12} * rate), 64);
+    const double ours = costs[0].mean_ns_per_frame;
+    fmt::print("| {} s | {:.1f} | {:.0f} | {:.1f} | {:.0f} | {:.1f} | {:.1f} | {:.1f} | {:.2f} |\n", seconds, ours,
+               costs[1].mean_ns_per_frame, costs[1].mean_ns_per_frame / ours, costs[2].mean_ns_per_frame,
+               costs[2].mean_ns_per_frame / ours, costs[0].block_999_us, costs[1].block_999_us,
+               costs[0].block_999_us / costs[1].block_999_us);
+  }
+}
+
 }  // namespace
 }  // namespace echoform::bench
 
 int main(int argc, char** argv) try {
   namespace bench = echoform::bench;
-  const std::map<std::string, void (*)()> tables{{"removal", bench::removal}};
+  const std::map<std::string, void (*)()> tables{{"convolution", bench::convolution}, {"removal", bench::removal}};
   if (argc > 1 && !tables.contains(argv[1]))
     throw std::invalid_argument("the tables are blocks, convolution, delays and removal");
   for (const auto& [name, print] : tables) {

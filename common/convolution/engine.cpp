@@ -1,0 +1,81 @@
+#include "common/convolution/engine.hpp"
+
+#include "common/blocks/fir.hpp"
+
+namespace echoform {
+namespace {
+
+constexpr std::array partition_sizes{convolution_tick, 1024, 16384};
+/// Up to here, more partitions cost less than the transforms of another level.
+constexpr int most_partitions = 56;
+
+}  // namespace
+
+ConvolutionEngine::ConvolutionEngine(Routing routing, int max_length) : routing_(std::move(routing)) {
+  for (size_t k = 0, start = convolution_tick; static_cast<int>(start) < max_length; ++k) {
+    const int size = partition_sizes[k];
+    int count = (max_length - static_cast<int>(start) + size - 1) / size;
+    if (count > most_partitions && k + 1 < partition_sizes.size())
+      count = (2 * partition_sizes[k + 1] - static_cast<int>(start)) / size;
+    levels_.emplace_back(routing_, size, count);
+    start += count * size;
+  }
+  history_.assign(routing_.channels, Buffer(4 * (levels_.empty() ? convolution_tick : levels_.back().size())));
+  heads_.fill(std::vector<Tick>(routing_.paths.size()));
+}
+
+void ConvolutionEngine::reset() noexcept {
+  for (Level& level : levels_) level.reset();
+  for (Buffer& ring : history_) std::fill(ring.begin(), ring.end(), 0.0F);
+  recent_ = {};
+  tails_ = {};
+  head_fade_.set(1, Change::jump);
+  position_ = 0;
+}
+
+void ConvolutionEngine::run_head(int set, int channel, float* out, int frames) noexcept {
+  const int phase = convolution_tick - frames_to_tick();
+  std::copy_n(&tails_[channel][phase], frames, out);
+  for (size_t k = 0; k < routing_.paths.size(); ++k) {
+    if (routing_.paths[k].to == channel)
+      add_fir(heads_[set][k], &recent_[routing_.paths[k].from][convolution_tick + phase], out, frames);
+  }
+}
+
+void ConvolutionEngine::process(const Block& block) noexcept {
+  const int phase = convolution_tick - frames_to_tick();
+  for (int channel = 0; channel < routing_.channels; ++channel)
+    std::copy_n(block.in[channel], block.frames, &recent_[channel][convolution_tick + phase]);
+  for (int channel = 0; channel < routing_.channels; ++channel) {
+    float* out = block.out[channel];
+    run_head(head_set_, channel, out, block.frames);
+    if (!head_fade_.moving()) continue;
+    Tick old;
+    run_head(1 - head_set_, channel, old.data(), block.frames);
+    for (int i = 0; i < block.frames; ++i) out[i] += (1 - head_fade_.at(i)) * (old[i] - out[i]);
+  }
+  head_fade_.advance(block.frames);
+  position_ += block.frames;
+  if (block.frames > 0 && phase + block.frames == convolution_tick) tick();
+}
+
+void ConvolutionEngine::tick() noexcept {
+  for (int channel = 0; channel < routing_.channels; ++channel) {
+    const float* latest = &recent_[channel][convolution_tick];
+    Buffer& ring = history_[channel];
+    std::copy_n(latest, convolution_tick,
+                &ring[(position_ - convolution_tick) & static_cast<int64_t>(ring.size() - 1)]);
+    std::copy_n(latest, convolution_tick, recent_[channel].begin());
+  }
+  for (Level& level : levels_) level.tick(history_, position_);
+  simd::dispatch([this](auto) {
+    for (int channel = 0; channel < routing_.channels; ++channel) {
+      Tick sum{};
+      for (const Level& level : levels_)
+        simd::for_each(convolution_tick, [&, part = level.output(channel, position_)](int i) { sum[i] += part[i]; });
+      tails_[channel] = sum;
+    }
+  });
+}
+
+}  // namespace echoform

@@ -1,0 +1,119 @@
+#include "common/convolution/level.hpp"
+
+#include "common/blocks/simd.hpp"
+
+namespace echoform {
+namespace {
+
+constexpr double product_cost = 0.2;
+constexpr int bins_per_step = 256;
+
+}  // namespace
+
+Level::Level(const Routing& routing, int size, int capacity)
+    : routing_(routing),
+      size_(size),
+      capacity_(capacity),
+      fft_(size),
+      row_(fft_.row_size()),
+      inputs_(routing.channels, Partitions(size, capacity)),
+      outputs_(routing.channels, Buffer(2 * size)),
+      old_output_(routing.morphs ? size : 0),
+      slicer_(size == convolution_tick ? Slicer::Pace::offline : Slicer::Pace::sliced) {
+  for (int set = 0; set < (routing.morphs ? 2 : 1); ++set)
+    sets_[set].paths.assign(routing.paths.size(), Partitions(size, capacity));
+}
+
+void Level::reset() noexcept {
+  task_ = {};
+  slicer_.reset();
+  newest_ = heard_ = morph_left_ = 0;
+  morph_due_ = false;
+  for (Buffer& output : outputs_) std::fill(output.begin(), output.end(), 0.0F);
+}
+
+double Level::render_cost(const Responses& responses) const noexcept {
+  if (usable(responses) == 0) return 0;
+  return routing_.channels * fft_.cost() +
+         product_cost * size_ * usable(responses) * static_cast<double>(routing_.paths.size());
+}
+
+void Level::start_period(const std::vector<Buffer>& history, int64_t position) noexcept {
+  if (std::exchange(morph_due_, false)) {
+    active_ = 1 - active_;
+    morph_left_ = std::max(size_, least_morph_frames);
+  }
+  newest_ = (newest_ == 0 ? capacity_ : newest_) - 1;
+  heard_ = std::min(heard_ + 1, capacity_);
+  const double cost = routing_.channels * fft_.cost() + render_cost(sets_[active_]) +
+                      (morph_left_ > 0 ? render_cost(sets_[1 - active_]) : 0);
+  credit_per_tick_ = cost * convolution_tick / size_;
+  task_ = {};
+  slicer_.reset();
+  task_ = job_.run(*this, history, position);
+}
+
+void Level::tick(const std::vector<Buffer>& history, int64_t position) noexcept {
+  const auto phase = static_cast<int>(position & (size_ - 1));
+  if (phase == 0) start_period(history, position);
+  const bool last = phase + convolution_tick == size_;
+  if (!task_.done()) slicer_.run(last ? 1e18 : credit_per_tick_);
+}
+
+Task Level::Job::render(Level& level, const Responses& responses, int channel, float* out) {
+  SteppedFft& fft = level.fft_;
+  const int count = level.usable(responses);
+  if (count == 0) {
+    std::fill_n(out, level.size_, 0.0F);
+    co_return;
+  }
+  const int step = std::min(fft.row_size(), bins_per_step);
+  for (int row = 0; row < fft.rows(); ++row) {
+    std::fill(level.row_.begin(), level.row_.end(), 0);
+    for (size_t k = 0; k < responses.paths.size(); ++k) {
+      const Routing::Path path = level.routing_.paths[k];
+      for (int bin = 0; bin < fft.row_size() && path.to == channel; bin += step) {
+        Partitions::add_products(responses.paths[k], level.inputs_[path.from], level.newest_, count,
+                                 row * fft.row_size() + bin, step, &level.row_[bin]);
+        co_await slicer.spend(product_cost * step * count);
+      }
+    }
+    fft.inverse_row(row, level.row_.data());
+    co_await slicer.spend(fft.row_cost());
+  }
+  for (int tile = 0; tile < fft.tiles(); ++tile) {
+    fft.inverse_tile(tile, nullptr, out);
+    co_await slicer.spend(fft.tile_cost());
+  }
+}
+
+Task Level::Job::run(Level& level, const std::vector<Buffer>& history, int64_t position) {
+  SteppedFft& fft = level.fft_;
+  const int size = level.size_;
+  for (int channel = 0; channel < level.routing_.channels; ++channel) {
+    const Buffer& ring = history[channel];
+    const auto ago = [&](int frames) { return &ring[(position - frames) & static_cast<int64_t>(ring.size() - 1)]; };
+    for (int tile = 0; tile < fft.tiles(); ++tile) {
+      fft.forward_tile(tile, ago(2 * size), ago(size));
+      co_await slicer.spend(fft.tile_cost());
+    }
+    for (int row = 0; row < fft.rows(); ++row) {
+      fft.forward_row(row, level.row_.data());
+      level.inputs_[channel].store(level.newest_, row * fft.row_size(), fft.row_size(), level.row_.data());
+      co_await slicer.spend(fft.row_cost());
+    }
+  }
+  for (int channel = 0; channel < level.routing_.channels; ++channel) {
+    float* out = &level.outputs_[channel][(position + level.offset() - size) & (2 * size - 1)];
+    co_await render(level, level.sets_[level.active_], channel, out);
+    if (level.morph_left_ == 0) continue;
+    co_await render(level, level.sets_[1 - level.active_], channel, level.old_output_.data());
+    const float per_frame = 1 / static_cast<float>(std::max(size, least_morph_frames));
+    simd::vectorised(size, [=, left = level.morph_left_, old = level.old_output_.data()](int i) {
+      out[i] += per_frame * static_cast<float>(left - i) * (old[i] - out[i]);
+    });
+  }
+  level.morph_left_ = std::max(level.morph_left_ - size, 0);
+}
+
+}  // namespace echoform

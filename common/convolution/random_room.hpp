@@ -1,0 +1,61 @@
+#pragma once
+
+#include "common/blocks/random.hpp"
+#include "common/convolution/response_loader.hpp"
+
+namespace echoform {
+
+/// Responses made of random reflections that decay exponentially. They come in time order, and their level is known
+/// from the start, so that they can be played while they are made.
+class RandomRoom : public ResponseSource {
+ public:
+  enum class Model { natural, classic };
+  struct Shape {
+    Model model;
+    float decay_s;
+    float damping;
+    float low_cut_hz;
+    float reflections_per_s;
+    float randomness;
+    int seed;
+    bool operator==(const Shape&) const = default;
+  };
+
+  /// The natural model ends 81 dB down.
+  static constexpr double length_per_decay = 1.35;
+
+  explicit RandomRoom(double rate) : rate_(rate) {}
+  void start(const Shape& shape) noexcept;
+  [[nodiscard]] int length() const noexcept override { return length_; }
+  double next(int path, std::span<float> samples) noexcept override;
+
+ private:
+  struct Path {
+    Random random;
+    int position = 0;
+    /// The next reflection.
+    double time_s = 0;
+    float amplitude = 0;
+    /// Natural: where its cell ends, and the energy that is left after it.
+    double cell_end_s = 0, energy_left = 1;
+    /// Classic: how many are still to be drawn.
+    int undrawn = 0;
+    std::array<float, 4> low_passes{};
+    std::array<float, 2> low_cuts{};
+  };
+
+  void draw_natural(Path& path) const noexcept;
+  void draw_classic(Path& path) const noexcept;
+  void colour(Path& path, std::span<float> samples) const noexcept;
+  [[nodiscard]] float classic_scale(int count) const noexcept;
+
+  double rate_;
+  Shape shape_{};
+  /// The time in which the amplitude falls by a factor of e.
+  double spread_s_ = 1;
+  int length_ = 0;
+  float scale_ = 1;
+  std::array<Path, max_channels> paths_;
+};
+
+}  // namespace echoform

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "common/convolution/engine.hpp"
+
+namespace echoform {
+
+/// Gives each path's response from its start, a piece at a time.
+class ResponseSource {
+ public:
+  ResponseSource() = default;
+  virtual ~ResponseSource() = default;
+  ResponseSource(const ResponseSource&) = delete;
+  ResponseSource& operator=(const ResponseSource&) = delete;
+
+  [[nodiscard]] virtual int length() const noexcept = 0;
+  /// Zeros past the end. Returns the work's cost, for the Slicer.
+  virtual double next(int path, std::span<float> samples) noexcept = 0;
+};
+
+/// Transforms responses into an engine, early parts first.
+class ResponseLoader : public Sliced {
+ public:
+  ResponseLoader(Slicer& its_slicer, ConvolutionEngine& engine);
+
+  /// With Change::jump it writes over the responses in use. That is for an engine that has just been reset: a late
+  /// partition is not read until late, so loading has only to stay ahead. With Change::glide each level crossfades
+  /// as soon as its part is ready.
+  Task load(ResponseSource& source, Change change);
+
+ private:
+  Task load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions, int partition);
+
+  ConvolutionEngine& engine_;
+  std::vector<SteppedFft> ffts_;
+  Buffer samples_, zeros_;
+  Spectrum row_;
+};
+
+}  // namespace echoform

@@ -15,11 +15,17 @@ int fir_blocks(std::span<const float> taps, const float* in, float* out, int fro
   constexpr int width = Lanes::count;
   for (; from + vectors * width <= frames; from += vectors * width) {
     typename Lanes::Floats sums[vectors] = {};
-    const float* past = in + from;
-    for (const float tap : taps) {
-      for (int k = 0; k < vectors; ++k) sums[k] += tap * Lanes::load(past + k * width);
-      --past;
+    const auto add_tap = [&](size_t j) {
+      for (int k = 0; k < vectors; ++k) sums[k] += taps[j] * Lanes::load(in + from + k * width - j);
+    };
+    // Taps that lie a vector apart share their loads, which are unaligned and so the slowest part.
+    constexpr size_t stride = simd::max_lanes;
+    const size_t shared = taps.size() >= 4 * stride ? 4 * stride : 0;
+    for (size_t j = 0; j < shared / 4; ++j) {
+#pragma GCC unroll 4
+      for (size_t turn = 0; turn < 4; ++turn) add_tap(j + turn * stride);
     }
+    for (size_t j = shared; j < taps.size(); ++j) add_tap(j);
     for (int k = 0; k < vectors; ++k)
       Lanes::store(out + from + k * width, Lanes::load(out + from + k * width) + scale * sums[k]);
   }

@@ -33,6 +33,11 @@ SteppedFft::SteppedFft(int bins)
 
 void SteppedFft::forward_tile(int tile, const float* first_half, const float* second_half) noexcept {
   const int width = tile_width_;
+  if (rows_ == 1) {
+    return simd::vectorised(width, [=, twiddle = twiddles_.data(), out = matrix_.data()](int i) {
+      out[i] = times({first_half[i], second_half[i]}, twiddle[i]);
+    });
+  }
   simd::dispatch([&](auto) {
     for (int row = 0; row < rows_; ++row) {
       const int start = row * row_size_ + tile * width;
@@ -41,11 +46,10 @@ void SteppedFft::forward_tile(int tile, const float* first_half, const float* se
         out[i] = times({re[i], im[i]}, turn);
       });
     }
-    if (rows_ > 1) column_fft_.forward(tile_in_.data(), tile_out_.data());
-    const Spectrum& columns = rows_ > 1 ? tile_out_ : tile_in_;
+    column_fft_.forward(tile_in_.data(), tile_out_.data());
     for (int row = 0; row < rows_; ++row) {
       simd::for_each(width,
-                     [in = &columns[row * width], twiddle = &twiddles_[(tile * rows_ + row) * width],
+                     [in = &tile_out_[row * width], twiddle = &twiddles_[(tile * rows_ + row) * width],
                       out = &matrix_[row * stride_ + tile * width]](int i) { out[i] = times(in[i], twiddle[i]); });
     }
   });
@@ -53,17 +57,21 @@ void SteppedFft::forward_tile(int tile, const float* first_half, const float* se
 
 void SteppedFft::inverse_tile(int tile, float* first_half, float* second_half) noexcept {
   const int width = tile_width_;
+  if (rows_ == 1 && first_half == nullptr) {
+    return simd::vectorised(width, [=, twiddle = twiddles_.data(), in = matrix_.data()](int i) {
+      second_half[i] = times(in[i], std::conj(twiddle[i])).imag();
+    });
+  }
   simd::dispatch([&](auto) {
     for (int row = 0; row < rows_; ++row) {
       simd::for_each(width,
                      [in = &matrix_[row * stride_ + tile * width], twiddle = &twiddles_[(tile * rows_ + row) * width],
                       out = &tile_in_[row * width]](int i) { out[i] = times(in[i], std::conj(twiddle[i])); });
     }
-    if (rows_ > 1) column_fft_.inverse(tile_in_.data(), tile_out_.data());
-    const Spectrum& columns = rows_ > 1 ? tile_out_ : tile_in_;
+    column_fft_.inverse(tile_in_.data(), tile_out_.data());
     for (int row = 0; row < rows_; ++row) {
       const int start = row * row_size_ + tile * width;
-      const Complex* in = &columns[row * width];
+      const Complex* in = &tile_out_[row * width];
       const Complex turn = std::conj(row_turns_[row]);
       simd::for_each(width, [=](int i) { second_half[start + i] = times(in[i], turn).imag(); });
       if (first_half != nullptr)

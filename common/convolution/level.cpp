@@ -69,14 +69,15 @@ Task Level::Job::render(Level& level, const Responses& responses, int channel, f
   }
   const int step = std::min(fft.row_size(), bins_per_step);
   for (int row = 0; row < fft.rows(); ++row) {
-    std::fill(level.row_.begin(), level.row_.end(), 0);
+    bool keep = false;
     for (size_t k = 0; k < responses.paths.size(); ++k) {
       const Routing::Path path = level.routing_.paths[k];
       for (int bin = 0; bin < fft.row_size() && path.to == channel; bin += step) {
-        Partitions::add_products(responses.paths[k], level.inputs_[path.from], level.newest_, count,
-                                 row * fft.row_size() + bin, step, &level.row_[bin]);
+        Partitions::sum_products(responses.paths[k], level.inputs_[path.from], level.newest_, count,
+                                 row * fft.row_size() + bin, step, &level.row_[bin], keep);
         co_await slicer.spend(product_cost * step * count);
       }
+      keep = keep || path.to == channel;
     }
     fft.inverse_row(row, level.row_.data());
     co_await slicer.spend(fft.row_cost());

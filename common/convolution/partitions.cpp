@@ -17,8 +17,8 @@ void Partitions::store(int partition, int first_bin, int bins, const Complex* fr
   });
 }
 
-void Partitions::add_products(const Partitions& response, const Partitions& input, int newest, int count, int first_bin,
-                              int bins, Complex* sums) noexcept {
+void Partitions::sum_products(const Partitions& response, const Partitions& input, int newest, int count, int first_bin,
+                              int bins, Complex* sums, bool keep) noexcept {
   simd::dispatch([&]<class Lanes>(Lanes) {
     constexpr int width = Lanes::count;
     const int before_wrap = std::min(count, input.capacity_ - newest);
@@ -46,7 +46,11 @@ void Partitions::add_products(const Partitions& response, const Partitions& inpu
         Lanes::store(&parts[0][half * width], real[half]);
         Lanes::store(&parts[1][half * width], imaginary[half]);
       }
-      simd::for_each(2 * width, [&](int k) { sums[bin + k] += Complex(parts[0][k], parts[1][k]); });
+      if (keep) {
+        simd::for_each(2 * width, [&](int k) { sums[bin + k] += Complex(parts[0][k], parts[1][k]); });
+      } else {
+        simd::for_each(2 * width, [&](int k) { sums[bin + k] = Complex(parts[0][k], parts[1][k]); });
+      }
     }
   });
 }

@@ -14,9 +14,10 @@ class Partitions {
 
   void store(int partition, int first_bin, int bins, const Complex* from, float scale = 1) noexcept;
 
-  /// Adds `count` products to `sums`: the response's partitions from 0 up, with the input's from `newest` up and round.
-  static void add_products(const Partitions& response, const Partitions& input, int newest, int count, int first_bin,
-                           int bins, Complex* sums) noexcept;
+  /// Puts the sum of `count` products into `sums`, or with `keep` adds it: the response's partitions from 0 up, with
+  /// the input's from `newest` up and round.
+  static void sum_products(const Partitions& response, const Partitions& input, int newest, int count, int first_bin,
+                           int bins, Complex* sums, bool keep) noexcept;
 
  private:
   [[nodiscard]] size_t place(int partition, int bin) const noexcept {

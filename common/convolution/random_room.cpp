@@ -9,6 +9,7 @@ constexpr double classic_spreads = 4;
 /// The natural model's density grows with the square of time, as in a real room, from this share until this time.
 constexpr double first_density = 1.0 / 16;
 constexpr double mixing_time_s = 0.1;
+constexpr double balanced_time_s = 0.2;
 /// At full damping, this frequency dies twice as fast as the lows.
 constexpr double damped_hz = 3000;
 
@@ -56,11 +57,25 @@ void RandomRoom::draw_natural(Path& path) const noexcept {
   const double age = path.cell_end_s / mixing_time_s;
   const double cell_s = 1 / (shape_.reflections_per_s * std::min(1.0, first_density + age * age));
   const double place = 2 * path.random.uniform() - 1;
+  const double last_s = path.time_s;
   path.time_s = path.cell_end_s + std::abs(place) * cell_s;
   path.cell_end_s += cell_s;
   const double energy_after = std::exp(-2 * path.cell_end_s / spread_s_);
   path.amplitude = static_cast<float>(std::copysign(std::sqrt(path.energy_left - energy_after), place));
   path.energy_left = energy_after;
+  if (path.time_s < balanced_time_s) balance(path, path.time_s - last_s);
+}
+
+/// By chance, the few reflections of a short room can be 2 dB louder or softer in the narrow band where a voice has
+/// its power. When that band strays, this turns the next sign to bring it back.
+void RandomRoom::balance(Path& path, double gap_s) noexcept {
+  constexpr std::array edges{2 * std::numbers::pi * 450, 2 * std::numbers::pi * 150};
+  for (const int k : {0, 1}) path.band_states[k] *= std::exp(-edges[k] * gap_s);
+  const double ringing = (edges[0] * path.band_states[0] - edges[1] * path.band_states[1]) / (edges[0] - edges[1]);
+  if (std::abs(path.band_error) > 0.01 && path.band_error * path.amplitude * ringing > 0)
+    path.amplitude = -path.amplitude;
+  path.band_error += 2 * path.amplitude * ringing;
+  for (double& state : path.band_states) state += path.amplitude;
 }
 
 /// Air absorbs by exp(-k f^2 t). That is a Gaussian blur whose variance grows with time, and four poles are close to

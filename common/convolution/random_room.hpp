@@ -38,6 +38,9 @@ class RandomRoom : public ResponseSource {
     float amplitude = 0;
     /// Natural: where its cell ends, and the energy that is left after it.
     double cell_end_s = 0, energy_left = 1;
+    /// Natural: how far interference has moved the energy in the speech band, and the two poles that measure it.
+    double band_error = 0;
+    std::array<double, 2> band_states{};
     /// Classic: how many are still to be drawn.
     int undrawn = 0;
     std::array<float, 4> low_passes{};
@@ -45,6 +48,7 @@ class RandomRoom : public ResponseSource {
   };
 
   void draw_natural(Path& path) const noexcept;
+  static void balance(Path& path, double gap_s) noexcept;
   void draw_classic(Path& path) const noexcept;
   void colour(Path& path, std::span<float> samples) const noexcept;
   [[nodiscard]] float classic_scale(int count) const noexcept;

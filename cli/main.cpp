@@ -74,6 +74,8 @@ void add_clean(CLI::App& app) {
                                         "  echoform clean stream.flac fixed.flac --only echo");
   add_files(*command, options->input, options->output);
   command->add_option("--only", options->only, "Remove just one of the two")->check(CLI::IsMember({"echo", "reverb"}));
+  command->add_option("--amount", options->amount, "How much reverb to remove, from 0 to 1 (default: 0.7)")
+      ->check(CLI::Range(0.0, 1.0));
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
       ->check(CLI::IsMember({"best", "textbook"}));
 }

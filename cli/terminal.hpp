@@ -27,6 +27,9 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
 
   void update(double share);
+  auto callback() {
+    return [this](double share) { update(share); };
+  }
 
  private:
   std::string task_;

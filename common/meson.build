@@ -23,9 +23,15 @@ core_sources = files(
   'effects/comb.cpp',
   'effects/convolver.cpp',
   'effects/deecho.cpp',
+  'effects/dereverb.cpp',
   'effects/multidelay.cpp',
   'effects/multitap.cpp',
   'effects/reverb.cpp',
+  'room/decay_meter.cpp',
+  'room/restraint.cpp',
+  'room/reverb_cleaner.cpp',
+  'room/tail_predictor.cpp',
+  'room/tail_remover.cpp',
 )
 core = declare_dependency(
   link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true, override_options: dsp_options),

@@ -1,4 +1,4 @@
-effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver']
+effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver', 'dereverb']
 extras = {
   'convolver': {'sources': files('convolver/file_property.cpp', 'convolver/response_file.cpp', 'convolver/response_store.cpp'),
                 'dependencies': [sndfile, soxr]},

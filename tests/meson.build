@@ -19,6 +19,7 @@ test_sources = files(
   'plugins/convolver_test.cpp',
   'plugins/deecho_test.cpp',
   'plugins/delays_test.cpp',
+  'plugins/dereverb_test.cpp',
   'plugins/promises.cpp',
   'plugins/realtime_probe.cpp',
   'plugins/reverb_test.cpp',

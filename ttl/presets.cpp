@@ -30,6 +30,10 @@ std::vector<Preset> all_presets() {
 
     {"deecho", "textbook", "Cancels an echo of 0.9195 at 687.5 ms.", {{"mode", 2}, {"delay", 687.5}, {"strength", 0.9195}}},
 
+    {"dereverb", "gentle", "Tightens a room and leaves its character.", {{"amount", 0.4}}},
+    {"dereverb", "strong", "As dry as it gets.", {{"amount", 1}}},
+    {"dereverb", "monitor", "No delay, for hearing yourself.", {{"zero_latency", 1}}},
+
     {"reverb", "booth", "Just enough air to take the edge off a dry voice.", {{"decay", 0.22}, {"damping", 0.5}, {"low_cut", 120}, {"width", 0.6}, {"wet", -13}}},
     {"reverb", "room", "A lived-in room.", {{"decay", 0.55}, {"damping", 0.5}, {"predelay", 6}, {"width", 0.8}, {"wet", -10}}},
     {"reverb", "chamber", "A bright, dense chamber for vocals.", {{"decay", 1.3}, {"damping", 0.2}, {"low_cut", 140}, {"predelay", 18}, {"wet", -11}}},

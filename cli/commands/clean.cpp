@@ -18,10 +18,17 @@ void clean(const CleanOptions& options) {
   AudioWriter writer(options.output, reader.description());
   Spool track(reader);
 
-  Progress progress("finding echoes");
-  const auto remove = options.method == "textbook" ? remove_echo_by_textbook : remove_echoes;
-  const std::string found = echoes_text(remove(track, [&](double share) { progress.update(share); }),
-                                        static_cast<double>(track.frames()) / track.rate(), track.channels());
+  std::string found;
+  if (options.only != "reverb") {
+    Progress progress("removing echoes");
+    const auto remove = options.method == "textbook" ? remove_echo_by_textbook : remove_echoes;
+    found += echoes_text(remove(track, progress.callback()), static_cast<double>(track.frames()) / track.rate(),
+                         track.channels());
+  }
+  if (options.only != "echo") {
+    Progress progress("removing reverb");
+    found += room_text(remove_reverb(track, options.amount, progress.callback()));
+  }
   track.play([&](std::span<const float> samples) { writer.write(samples); });
   writer.finish();
   fmt::print(options.output == "-" ? stderr : stdout, "{}", found);

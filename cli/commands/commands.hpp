@@ -30,6 +30,7 @@ struct CleanOptions {
   std::string input, output;
   std::string only;
   std::string method = "best";
+  float amount = 0.7F;
 };
 void clean(const CleanOptions& options);
 

@@ -22,4 +22,9 @@ std::string echoes_text(const std::vector<FoundEcho>& echoes, double length_s, i
   return text;
 }
 
+std::string room_text(const FoundRoom& room) {
+  const std::string time = room.rt60_s ? fmt::format("RT60 {:.2f} s", *room.rt60_s) : "RT60 unknown";
+  return room.reverberant ? fmt::format("Reverb: {}\n", time) : fmt::format("No reverb to remove ({}).\n", time);
+}
+
 }  // namespace echoform::cli

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 
 namespace echoform {
+
+/// Told the share of the work that is done. It may throw to stop the work.
+using ProgressCallback = std::function<void(double)>;
 
 /// Audio that can be read and written anywhere, though it need not fit in memory.
 class Track {

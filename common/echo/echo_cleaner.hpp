@@ -1,14 +1,10 @@
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "common/blocks/track.hpp"
 
 namespace echoform {
-
-/// Told the share of the work that is done. It may throw to stop the work.
-using ProgressCallback = std::function<void(double)>;
 
 struct FoundEcho {
   double delay_s;

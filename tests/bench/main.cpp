@@ -21,9 +21,10 @@ void removal() {
       "|\n|---|---|---|---|---|\n");
   const SubjectPtr lsp = lsp_convolver(room(3));
   const SubjectPtr deecho = plugin("deecho");
-  const auto costs = time_blocks({lsp.get(), deecho.get()}, echoing_speech(), 64);
+  const SubjectPtr dereverb = plugin("dereverb");
+  const auto costs = time_blocks({lsp.get(), deecho.get(), dereverb.get()}, echoing_speech(), 64);
   size_t k = 0;
-  for (const char* name : {"LSP `impulse_responses_mono`, 3 s", "`deecho`"}) {
+  for (const char* name : {"LSP `impulse_responses_mono`, 3 s", "`deecho`", "`dereverb`"}) {
     const Cost cost = costs[k++];
     fmt::print("| {} | {:.0f} | {:.2f} | {:.1f} | {:.2f} |\n", name, cost.mean_ns_per_frame,
                cost.mean_ns_per_frame / costs[0].mean_ns_per_frame, cost.block_999_us,

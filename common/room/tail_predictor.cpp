@@ -1,0 +1,148 @@
+#include "common/room/tail_predictor.hpp"
+
+#include "common/blocks/simd.hpp"
+
+namespace echoform {
+namespace {
+
+/// Highs die sooner and matter less, so they get shorter filters.
+int taps_at(double hz) {
+  if (hz < 2000) return 52;
+  if (hz < 4500) return 40;
+  return hz < 8000 ? 16 : 8;
+}
+
+template <class Lanes>
+struct Complexes {
+  typename Lanes::Floats real, imaginary;
+
+  static Complexes load(const float* reals, const float* imaginaries) noexcept {
+    return {Lanes::load(reals), Lanes::load(imaginaries)};
+  }
+  template <class Cell>
+  static Complexes load(const Cell& cell, int lane) noexcept {
+    return load(&cell.real[lane], &cell.imaginary[lane]);
+  }
+  static Complexes load(const FrameRing& ring, int age, int channel, int bin) noexcept {
+    return load(ring.row(age, real_row(channel)) + bin, ring.row(age, imaginary_row(channel)) + bin);
+  }
+  template <class Cell>
+  void store(Cell& cell, int lane) const noexcept {
+    Lanes::store(&cell.real[lane], real);
+    Lanes::store(&cell.imaginary[lane], imaginary);
+  }
+
+  Complexes operator+(const Complexes& b) const noexcept { return {real + b.real, imaginary + b.imaginary}; }
+  Complexes operator-(const Complexes& b) const noexcept { return {real - b.real, imaginary - b.imaginary}; }
+  Complexes operator*(const typename Lanes::Floats& b) const noexcept { return {real * b, imaginary * b}; }
+  Complexes operator*(const Complexes& b) const noexcept {
+    return {real * b.real - imaginary * b.imaginary, real * b.imaginary + imaginary * b.real};
+  }
+  [[nodiscard]] Complexes times_conjugate(const Complexes& b) const noexcept {
+    return {real * b.real + imaginary * b.imaginary, imaginary * b.real - real * b.imaginary};
+  }
+};
+
+}  // namespace
+
+TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int channels)
+    : Sliced{its_slicer}, channels_(channels) {
+  for (int bin = 0; bin < framing.bin_at(20000); bin += width) {
+    const int taps = taps_at(bin * framing.rate / framing.size);
+    // Two microphones tell more than one in fewer frames.
+    const int order = channels == 1 ? taps : 2 * (taps * 3 / 4);
+    groups_.push_back({bin, order, AlignedVector<Cell>(order * (order - 1) / 2), Buffer(order * width),
+                       AlignedVector<Cell>(order * channels)});
+  }
+  reset();
+}
+
+/// The variance of a tap before anything is heard. Later taps are expected to be smaller.
+float TailPredictor::prior(int index) const noexcept { return 0.05F / (1 + 0.1F * static_cast<float>(index)); }
+
+void TailPredictor::reset() noexcept {
+  for (Group& group : groups_) {
+    std::fill(group.upper.begin(), group.upper.end(), Cell{});
+    std::fill(group.filters.begin(), group.filters.end(), Cell{});
+    for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j));
+  }
+}
+
+double TailPredictor::learning_cost() const noexcept {
+  double cost = 0;
+  for (const Group& group : groups_) cost += group.cost();
+  return cost;
+}
+
+void TailPredictor::predict(const FrameRing& input, FrameRing& tail) const noexcept {
+  simd::dispatch([&]<class Lanes>(Lanes) {
+    using Bins = Complexes<Lanes>;
+    const int shift = channels_ - 1;
+    for (const Group& group : groups_) {
+      for (int lane = 0; lane < width; lane += Lanes::count) {
+        const int bin = group.first_bin + lane;
+        for (int channel = 0; channel < channels_; ++channel) {
+          Bins sum{};
+          for (int j = 0; j < group.order; ++j)
+            sum = sum + Bins::load(input, j >> shift, j & shift, bin)
+                            .times_conjugate(Bins::load(group.filters[channel * group.order + j], lane));
+          Lanes::store(tail.row(0, real_row(channel)) + bin, sum.real);
+          Lanes::store(tail.row(0, imaginary_row(channel)) + bin, sum.imaginary);
+        }
+      }
+    }
+  });
+}
+
+template <class Lanes>
+void TailPredictor::learn_lanes(Group& group, int lane, const FrameRing& input, const float* variances,
+                                float forgetting) noexcept {
+  using Bins = Complexes<Lanes>;
+  const int bin = group.first_bin + lane;
+  const int shift = channels_ - 1;
+  Bins past[most_order];
+  Bins gain[most_order];
+  auto total = Lanes::load(variances + bin);
+  auto inverse = 1 / total;
+  Cell* column = group.upper.data();
+  for (int j = 0; j < group.order; column += j++) {
+    past[j] = Bins::load(input, lead + (j >> shift), j & shift, bin);
+    Bins novel = past[j];
+    for (int i = 0; i < j; ++i) novel = novel + past[i].times_conjugate(Bins::load(column[i], lane));
+    auto spread = Lanes::load(&group.diagonal[j * width + lane]);
+    gain[j] = novel * spread;
+    const Bins correction = novel * inverse;
+    for (int i = 0; i < j; ++i) {
+      const Bins old = Bins::load(column[i], lane);
+      (old - gain[i].times_conjugate(correction)).store(column[i], lane);
+      gain[i] = gain[i] + old * gain[j];
+    }
+    const auto before = total;
+    total += gain[j].real * novel.real + gain[j].imaginary * novel.imaginary;
+    inverse = 1 / total;
+    spread *= before * inverse;
+    // Forgetting draws towards the prior and never past it, so a bin that hears nothing cannot wind up.
+    spread += forgetting * spread * (1 - spread * (1 / prior(j)));
+    Lanes::store(&group.diagonal[j * width + lane], spread + 1e-12F);
+  }
+  for (int channel = 0; channel < channels_; ++channel) {
+    Cell* filter = &group.filters[channel * group.order];
+    Bins error = Bins::load(input, 0, channel, bin);
+    for (int j = 0; j < group.order; ++j) error = error - past[j].times_conjugate(Bins::load(filter[j], lane));
+    error = error * inverse;
+    for (int j = 0; j < group.order; ++j)
+      (Bins::load(filter[j], lane) + gain[j].times_conjugate(error)).store(filter[j], lane);
+  }
+}
+
+Task TailPredictor::learn(const FrameRing& input, const float* variances, float forgetting) {
+  for (Group& group : groups_) {
+    co_await slicer.spend(group.cost());
+    simd::dispatch([&]<class Lanes>(Lanes) {
+      for (int lane = 0; lane < width; lane += Lanes::count)
+        learn_lanes<Lanes>(group, lane, input, variances, forgetting);
+    });
+  }
+}
+
+}  // namespace echoform

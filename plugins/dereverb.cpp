@@ -1,0 +1,20 @@
+#include "common/effects/dereverb.hpp"
+#include "plugins/adapter/descriptor.hpp"
+#include "plugins/ports/dereverb.hpp"
+
+namespace echoform::plugin {
+
+struct DeReverbPlugin : Binding<DeReverb, ports::dereverb> {
+  static DeReverb::Settings settings(const Ports& port) {
+    return {.amount = port["amount"], .zero_latency = port.on("zero_latency"), .listen = port.on("listen")};
+  }
+
+  static void report(const DeReverb& dsp, Ports& port) {
+    port.report("latency", dsp.latency());
+    port.report("rt60", dsp.remover().rt60_s());
+  }
+};
+
+}  // namespace echoform::plugin
+
+ECHOFORM_EXPORT(echoform::plugin::DeReverbPlugin)

@@ -1,0 +1,192 @@
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+
+#include "common/room/reverb_cleaner.hpp"
+#include "tests/support/echoes.hpp"
+#include "tests/support/rig.hpp"
+
+namespace echoform::test {
+BOOST_AUTO_TEST_SUITE(dereverb)
+
+constexpr int rate = 16000;
+
+/// A voice in a synthetic room, and the same with only the room's first 50 ms.
+struct InRoom {
+  explicit InRoom(double rt60_s = 0.7, unsigned seed = 1, double seconds = 16, double from_s = 0) {
+    voice = speech(rate, seconds, from_s);
+    const Signal response = decaying_noise(rt60_s, rt60_s, rate, 0.1F, seed);
+    heard = joined({}, part(convolved(voice, response), 0, voice.size()));
+    early = joined({}, part(convolved(voice, part(response, 0, rate / 20)), 0, voice.size()));
+  }
+
+  /// How much closer `output` is to the early sound, whatever its level, in dB.
+  [[nodiscard]] double fidelity_db(const Signal& output, double from_s, double to_s = 1e6) const {
+    const auto closeness = [&](const Signal& signal) {
+      const Signal wanted =
+          joined({}, part(early, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate)));
+      const View got = part(signal, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate));
+      return sdr(scaled(wanted, (energy(mixed(wanted, got)) - energy(wanted) - energy(got)) / 2 / energy(wanted)), got);
+    };
+    return closeness(output) - closeness(heard);
+  }
+
+  /// How much further `output` falls in the voice's pauses, in dB.
+  [[nodiscard]] double gain_db(const Signal& output, double from_s, double to_s = 1e6) const {
+    const auto pause_share = [&](const Signal& whole) {
+      const Signal signal = mixed(whole, delayed(whole, 1), -1);  // Without the rumble of the recording.
+      constexpr size_t step = rate / 50;
+      std::array<double, 2> sums{};
+      for (auto at = static_cast<size_t>(from_s * rate); at < std::min(voice.size(), static_cast<size_t>(to_s * rate));
+           at += step) {
+        const bool pause =
+            energy(part(voice, at, at + 2 * step)) + energy(part(voice, at - std::min(at, 2 * step), at)) <
+            4 * step * 1e-4;
+        sums[pause ? 1 : 0] += energy(part(signal, at, at + step));
+      }
+      return db(sums[1] / sums[0]);
+    };
+    return pause_share(heard) - pause_share(output);
+  }
+
+  Signal voice, heard, early;
+};
+
+/// With the latency taken out.
+Signals aligned(Rig& rig, Signals input) {
+  rig.instance.run(0);
+  const auto latency = static_cast<size_t>(rig.get("latency"));
+  for (Signal& channel : input) channel.resize(channel.size() + latency);
+  Signals output = rig.run_all(input);
+  for (Signal& channel : output) channel = joined({}, part(channel, latency));
+  return output;
+}
+
+Signal dereverberated(const Signal& input, const Values& values = {}) {
+  Rig rig("dereverb", rate, values);
+  return aligned(rig, {input})[0];
+}
+
+BOOST_AUTO_TEST_CASE(latency_is_at_most_32_ms_and_amount_0_is_the_delayed_input) {
+  for (const int at_rate : {8000, 22050, 44100, 48000, 192000}) {
+    for (const float zero_latency : {0.0F, 1.0F}) {
+      Rig rig("dereverb", at_rate, {{"amount", 0}, {"zero_latency", zero_latency}});
+      const Signal input = convolved(speech(at_rate, 3), decaying_noise(0.5, 0.5, at_rate, 0.1F));
+      const Signal output = rig.run(input);
+      BOOST_TEST(rig.get("latency") <= (1 - zero_latency) * 0.032 * at_rate);
+      BOOST_TEST((output == delayed(input, static_cast<size_t>(rig.get("latency")))));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_brings_a_voice_closer_with_or_without_latency) {
+  const InRoom room;
+  const Signal output = dereverberated(room.heard);
+  BOOST_TEST(room.fidelity_db(output, 6) > 1);
+  BOOST_TEST(room.gain_db(output, 6) > 2);
+  BOOST_TEST(room.gain_db(output, 3, 5) > 0.7);
+  const Signal instant = dereverberated(room.heard, {{"zero_latency", 1}});
+  BOOST_TEST(room.fidelity_db(instant, 6) > 1);
+  BOOST_TEST(room.gain_db(instant, 6) > 1);
+}
+
+BOOST_AUTO_TEST_CASE(more_amount_removes_more_and_listen_plays_what_is_removed) {
+  const InRoom room;
+  double removed_before = 0;
+  for (const float amount : {0.1F, 0.4F, 0.7F, 1.0F}) {
+    const Signal removed = dereverberated(room.heard, {{"amount", amount}, {"listen", 1}});
+    BOOST_TEST(sdr(room.heard, mixed(removed, dereverberated(room.heard, {{"amount", amount}}))) > 120);
+    BOOST_TEST(energy(removed) > 1.1 * std::exchange(removed_before, energy(removed)));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_tells_the_reverberation_time) {
+  for (const double rt60_s : {0.4, 0.7, 1.3}) {
+    Rig rig("dereverb", rate);
+    rig.run(InRoom(rt60_s, 1, 24).heard);
+    BOOST_TEST(rig.get("rt60") == rt60_s, boost::test_tools::tolerance(0.25));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_adapts_when_the_speaker_moves) {
+  Rig rig("dereverb", rate);
+  rig.run(InRoom(0.7, 1).heard);
+  const InRoom moved(0.7, 2, 10, 12);
+  const Signal output = aligned(rig, {moved.heard})[0];
+  BOOST_TEST(moved.gain_db(output, 0, 2) > -1);
+  BOOST_TEST(moved.gain_db(output, 5) > 1.5);
+}
+
+BOOST_AUTO_TEST_CASE(it_forgets_nothing_in_silence) {
+  const InRoom later(0.7, 1, 3, 17);
+  const auto gain_after = [&](const Signal& pause) {
+    Rig rig("dereverb", rate);
+    rig.run(joined(joined(InRoom().heard, Signal(rate)), pause));
+    return later.gain_db(aligned(rig, {later.heard})[0], 0);
+  };
+  const double at_once = gain_after({});
+  BOOST_TEST(at_once > 2);
+  BOOST_TEST(gain_after(Signal(size_t{60} * rate)) > at_once - 0.1);
+  BOOST_TEST(gain_after(noise(size_t{60} * rate, 1, 1e-3F)) > at_once - 0.5);
+}
+
+BOOST_AUTO_TEST_CASE(silence_dc_and_full_scale_noise_do_it_no_lasting_harm) {
+  const InRoom room;
+  Rig rig("dereverb", rate);
+  // ECHOFORM_SOAK_ROUNDS=100 makes this an hour.
+  const char* rounds = std::getenv("ECHOFORM_SOAK_ROUNDS");
+  for (int round = 0; round < (rounds != nullptr ? std::stoi(rounds) : 2); ++round) {
+    for (const Signal& input :
+         {room.heard, Signal(80000), Signal(80000, 1), noise(80000, round, 1), sine(80000, 1000, rate, 1)})
+      BOOST_REQUIRE(peak(rig.run(input)) < 3);
+  }
+  BOOST_TEST(room.gain_db(aligned(rig, {room.heard})[0], 8) > 1.5);
+}
+
+BOOST_AUTO_TEST_CASE(stereo_beats_mono_and_keeps_the_image) {
+  const InRoom left(0.7, 1);
+  Rig rig("dereverb-stereo", rate);
+  BOOST_TEST(left.gain_db(aligned(rig, {left.heard, InRoom(0.7, 2).heard})[0], 6) >
+             left.gain_db(dereverberated(left.heard), 6));
+  for (const double pan : {1.0, 0.5}) {
+    rig.reactivate();
+    const Signals output = aligned(rig, {left.heard, scaled(left.heard, pan)});
+    BOOST_TEST(sdr(scaled(output[0], pan), output[1]) > 80);
+    BOOST_TEST(left.gain_db(output[0], 6) > 2);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(dry_speech_and_held_notes_pass) {
+  const Signal voice = speech(rate, 20);
+  BOOST_TEST(sdr(voice, dereverberated(voice)) > 30);
+  const Signal note = held_note(rate, 5);
+  const Signal output = dereverberated(joined(InRoom().heard, note));
+  BOOST_TEST(sdr(part(note, rate), part(output, size_t{17} * rate)) > 25);
+}
+
+BOOST_AUTO_TEST_CASE(steady_noise_does_not_pump) {
+  // The hiss lies above the voice, where a second difference measures it alone.
+  const Signal hiss = convolved(noise(size_t{16} * rate, 1, 0.01F), Signal{0.25F, -0.5F, 0.25F});
+  const Signal output =
+      convolved(dereverberated(mixed(convolved(InRoom().heard, Signal{0.0625F, 0.25F, 0.375F, 0.25F, 0.0625F}), hiss)),
+                Signal{1, -6, 15, -20, 15, -6, 1});
+  std::vector<double> levels;
+  for (size_t at = size_t{4} * rate; at < size_t{15} * rate; at += rate / 10)
+    levels.push_back(db(energy(part(output, at, at + rate / 10))));
+  std::sort(levels.begin(), levels.end());
+  BOOST_TEST(levels[levels.size() / 2] - levels.front() < 1.5);
+}
+
+BOOST_AUTO_TEST_CASE(a_file_is_clean_from_its_first_word_and_a_dry_one_is_left_alone) {
+  const InRoom room;
+  MemoryTrack track({room.heard}, rate);
+  const FoundRoom found = remove_reverb(track, 0.7F, [](double) {});
+  BOOST_TEST(found.rt60_s.value_or(0) == 0.7, boost::test_tools::tolerance(0.25));
+  BOOST_TEST(room.gain_db(track.samples[0], 0, 3) > 2);
+
+  MemoryTrack dry({speech(rate, 20)}, rate);
+  BOOST_TEST(!remove_reverb(dry, 0.7F, [](double) {}).reverberant);
+  BOOST_TEST((dry.samples[0] == speech(rate, 20)));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+}  // namespace echoform::test

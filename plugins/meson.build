@@ -1,4 +1,4 @@
-effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver', 'dereverb']
+effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver', 'dereverb', 'echo', 'flanger', 'chorus']
 extras = {
   'convolver': {'sources': files('convolver/file_property.cpp', 'convolver/response_file.cpp', 'convolver/response_store.cpp'),
                 'dependencies': [sndfile, soxr]},

@@ -20,6 +20,8 @@ test_sources = files(
   'plugins/deecho_test.cpp',
   'plugins/delays_test.cpp',
   'plugins/dereverb_test.cpp',
+  'plugins/echo_test.cpp',
+  'plugins/modulation_test.cpp',
   'plugins/promises.cpp',
   'plugins/realtime_probe.cpp',
   'plugins/reverb_test.cpp',

@@ -30,6 +30,21 @@ std::vector<Preset> all_presets() {
 
     {"deecho", "textbook", "Cancels an echo of 0.9195 at 687.5 ms.", {{"mode", 2}, {"delay", 687.5}, {"strength", 0.9195}}},
 
+    {"echo", "slap", "A single fifties slap.", {{"delay", 110}, {"feedback", 0.1}, {"high_cut", 3500}, {"wet", -6}}},
+    {"echo", "dotted", "Dotted eighths between the notes.", {{"sync", 8}, {"feedback", 0.4}, {"wet", -7}}},
+    {"echo", "pingpong", "Quarter notes from side to side.", {{"sync", 6}, {"feedback", 0.5}, {"ping_pong", 1}, {"wet", -7}}},
+    {"echo", "vocal", "Keeps out of the way, and fills the gaps.", {{"sync", 6}, {"feedback", 0.35}, {"low_cut", 300}, {"high_cut", 4000}, {"duck", 0.8}, {"trails", 1}, {"wet", -7}}},
+    {"echo", "dub", "Long, narrowing repeats; turn the delay to bend them.", {{"delay", 450}, {"glide", 1}, {"feedback", 0.85}, {"low_cut", 180}, {"high_cut", 2500}, {"trails", 1}, {"wet", -5}}},
+
+    {"flanger", "jet", "A slow, strong sweep.", {{"rate", 0.12}, {"depth", 0.4}, {"feedback", 0.75}}},
+    {"flanger", "hollow", "Negative feedback, like a tube.", {{"rate", 0.3}, {"depth", 0.2}, {"delay", 0.6}, {"feedback", -0.65}}},
+    {"flanger", "shimmer", "A light movement for clean guitar.", {{"rate", 0.6}, {"depth", 0.15}, {"delay", 3}, {"feedback", 0.15}, {"phase", 180}, {"mix", 0.35}}},
+    {"flanger", "vibrato", "Pitch alone.", {{"rate", 5.5}, {"depth", 0.06}, {"feedback", 0}, {"phase", 0}, {"mix", 1}}},
+
+    {"chorus", "doubler", "A second take.", {{"voices", 1}, {"rate", 0.4}, {"depth", 0.6}, {"mix", 0.35}}},
+    {"chorus", "wide", "Two voices, hard left and right.", {{"voices", 2}, {"rate", 0.7}, {"depth", 0.45}, {"spread", 1}}},
+    {"chorus", "ensemble", "A string section of one.", {{"voices", 6}, {"rate", 1.4}, {"depth", 0.5}, {"spread", 1}, {"mix", 0.75}}},
+
     {"dereverb", "gentle", "Tightens a room and leaves its character.", {{"amount", 0.4}}},
     {"dereverb", "strong", "As dry as it gets.", {{"amount", 1}}},
     {"dereverb", "monitor", "No delay, for hearing yourself.", {{"zero_latency", 1}}},

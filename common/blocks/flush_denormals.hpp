@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cfloat>
 #include <cstdint>
 
 #ifdef __SSE__
@@ -11,8 +12,12 @@ namespace echoform {
 /// While it lives, this thread treats denormal numbers as zero: a fading tail would otherwise cost 100 times more.
 class FlushDenormals {
  public:
-  FlushDenormals() noexcept : saved_(mode()) {
-    if ((saved_ & flush) != flush) set_mode(saved_ | flush);
+  FlushDenormals() noexcept {
+    // Trying it is quicker than reading the mode.
+    const volatile float smallest = FLT_MIN;
+    if (smallest / 2 == 0) return;
+    saved_ = mode();
+    set_mode(saved_ | flush);
   }
   ~FlushDenormals() {
     if ((saved_ & flush) != flush) set_mode(saved_);
@@ -38,7 +43,7 @@ class FlushDenormals {
   static uint64_t mode() noexcept { return 0; }
   static void set_mode(uint64_t /*bits*/) noexcept {}
 #endif
-  uint64_t saved_;
+  uint64_t saved_ = flush;
 };
 
 }  // namespace echoform

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstring>
-#include <type_traits>
+#include <utility>
 
 namespace echoform::simd {
 
@@ -21,6 +21,29 @@ struct Lanes {
     return vector;
   }
   static void store(float* to, const Floats& vector) noexcept { std::memcpy(to, &vector, sizeof vector); }
+
+  /// 0, 1, 2 and so on.
+  static Ints indices() noexcept {
+    return []<int... lane>(std::integer_sequence<int, lane...>) { return Ints{lane...}; }
+    (std::make_integer_sequence<int, N>());
+  }
+
+  /// In each lane, the element at `places` of the two vectors laid end to end. Much faster than a gather.
+  template <class Vector, class Places>
+  static Vector pick(const Vector& first, const Vector& second, const Places& places) noexcept {
+#ifndef __clang__
+    if constexpr (N > 1) return __builtin_shuffle(first, second, places);
+#endif
+    Vector picked{};
+    for (int lane = 0; lane < N; ++lane)
+      picked[lane] = places[lane] < N ? first[places[lane]] : second[places[lane] - N];
+    return picked;
+  }
+
+  /// N elements of the two vectors laid end to end, from `start` on.
+  static Floats window(const Floats& first, const Floats& second, int start) noexcept {
+    return pick(first, second, indices() + start);
+  }
 };
 
 inline int widest_lanes() noexcept {

@@ -52,6 +52,7 @@ class Tap {
     start_fade();
   }
 
+  [[nodiscard]] bool fading() const noexcept { return fade_.moving(); }
   [[nodiscard]] double delay() const noexcept { return wanted_; }
 
  private:
@@ -84,8 +85,6 @@ class Tap {
     bool whole = true;
     std::array<float, lagrange_points> weights{};
   };
-
-  [[nodiscard]] bool fading() const noexcept { return fade_.moving(); }
 
   void start_fade() noexcept {
     if (fading() || wanted_ == now_.delay) return;

@@ -33,6 +33,8 @@ void Comb::configure(const Settings& settings, Change change) noexcept {
   scale_.set(static_cast<float>(1 / comb_norm(settings.norm, settings.feedforward, settings.feedback)), change);
   feedforward_.set(settings.feedforward, change);
   feedback_.set(settings.feedback, change);
+  delay_s_ = tap_.delay() / rate_;
+  resting_delay_ = 0;
 }
 
 void Comb::process(const Block& block) noexcept {
@@ -45,18 +47,16 @@ void Comb::process(const Block& block) noexcept {
         const float* delayed = tap_.read(lines_[channel], frames, scratch);
         float* loop = lines_[channel].head();
         float* out = block.out[channel] + done;
-        // c scales the input, not the output: turning the feedback down must not release a loud loop.
-        const auto step = [=](int i, float c, float f, float g) {
-          const float past = delayed[i];
-          loop[i] = c * in[i] + g * past;
-          out[i] = loop[i] + f * past;
-        };
-        for_each_frame(frames, step, scale_, feedforward_, feedback_);
+        for_each_frame(
+            frames, [=](int i, float c, float f, float g) { step(in[i], delayed[i], loop[i], out[i], c, f, g); },
+            scale_, feedforward_, feedback_);
         lines_[channel].advance(frames);
       }
       advance_all(frames, tap_, scale_, feedforward_, feedback_);
     }
   });
+  const bool glides = tap_.fading() || scale_.moving() || feedforward_.moving() || feedback_.moving();
+  resting_delay_ = glides || tap_.delay() != std::floor(tap_.delay()) ? 0 : static_cast<int>(tap_.delay());
 }
 
 }  // namespace echoform

@@ -23,10 +23,29 @@ class Comb {
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
-  [[nodiscard]] double longest_gap_s() const noexcept { return tap_.delay() / rate_; }
+  /// `process` in one pass over a host's own mono buffers. False, having done nothing, unless all is at rest.
+  bool process_raw(const float* in, float* out, int frames) noexcept {
+    if (frames > resting_delay_) return false;
+    simd::vectorised(frames, [in, out, delayed = lines_[0].past(resting_delay_), loop = lines_[0].head(),
+                              c = scale_.target(), f = feedforward_.target(), g = feedback_.target()](int i) {
+      step(sanitised(in[i]), delayed[i], loop[i], out[i], c, f, g);
+    });
+    lines_[0].advance(frames);
+    return true;
+  }
+  [[nodiscard]] double longest_gap_s() const noexcept { return delay_s_; }
 
  private:
-  double rate_;
+  /// c scales the input, not the output: turning the feedback down must not release a loud loop.
+  static void step(float in, float delayed, float& loop, float& out, float c, float f, float g) noexcept {
+    const float fed = c * in + g * delayed;
+    loop = fed;
+    out = fed + f * delayed;
+  }
+
+  double rate_, delay_s_ = 0;
+  /// The delay while it is whole and nothing glides, or 0.
+  int resting_delay_ = 0;
   std::vector<DelayLine> lines_;
   Tap tap_;
   Ramp scale_, feedforward_, feedback_;

@@ -22,6 +22,10 @@ void MultiTap::configure(const Settings& settings, Change change) noexcept {
     head.level[1].set(tap.level * std::min(1.0F, 1 + tap.pan), change);
   }
   limit_feedback(settings, change);
+  sounding_.clear();
+  for (Head& head : heads_) {
+    if (!head.silent()) sounding_.add(&head);
+  }
 }
 
 void MultiTap::limit_feedback(const Settings& settings, Change change) noexcept {
@@ -34,9 +38,7 @@ void MultiTap::limit_feedback(const Settings& settings, Change change) noexcept 
 
 double MultiTap::longest_gap_s() const noexcept {
   double longest = 0;
-  for (const auto& head : heads_) {
-    if (!head.silent()) longest = std::max(longest, head.tap.delay());
-  }
+  for (const Head* head : sounding_) longest = std::max(longest, head->tap.delay());
   return longest / rate_;
 }
 
@@ -49,14 +51,13 @@ void MultiTap::process_span(size_t channel, const float* in, float* out, int fra
   };
   for_each_frame(frames, start, direct_);
   Scratch scratch;
-  for (const auto& head : heads_) {
-    if (head.silent()) continue;
-    const float* delayed = head.tap.read(line, frames, scratch);
+  for (const Head* head : sounding_) {
+    const float* delayed = head->tap.read(line, frames, scratch);
     const auto add = [=](int i, float a, float b) {
       loop[i] += a * delayed[i];
       out[i] += b * delayed[i];
     };
-    for_each_frame(frames, add, head.feedback, head.level[channel]);
+    for_each_frame(frames, add, head->feedback, head->level[channel]);
   }
   line.advance(frames);
 }
@@ -65,15 +66,15 @@ void MultiTap::process(const Block& block) noexcept {
   simd::dispatch([&](auto) {
     for (int done = 0, frames = 0; done < block.frames; done += frames) {
       frames = block.frames - done;
-      for (const auto& head : heads_) {
-        if (!head.silent()) frames = std::min(frames, head.tap.readable());
-      }
+      for (const Head* head : sounding_) frames = std::min(frames, head->tap.readable());
       for (size_t channel = 0; channel < lines_.size(); ++channel) {
         process_span(channel, block.in[channel] + done, block.out[channel] + done, frames);
       }
       direct_.advance(frames);
-      for (auto& head : heads_) {
-        if (!head.silent()) advance_all(frames, head.tap, head.feedback, head.level[0], head.level[1]);
+      for (int k = sounding_.size() - 1; k >= 0; --k) {
+        Head& head = *sounding_[k];
+        advance_all(frames, head.tap, head.feedback, head.level[0], head.level[1]);
+        if (head.silent()) sounding_.remove(k);
       }
     }
   });

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "common/blocks/small_list.hpp"
 #include "common/blocks/tap.hpp"
 
 namespace echoform {
@@ -25,6 +26,9 @@ class MultiTap {
   };
 
   MultiTap(double rate, int channels);
+  MultiTap(const MultiTap&) = delete;
+  MultiTap& operator=(const MultiTap&) = delete;
+  ~MultiTap() = default;
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
@@ -46,6 +50,8 @@ class MultiTap {
   double rate_;
   std::vector<DelayLine> lines_;
   std::array<Head, tap_count> heads_;
+  /// Those that are not silent, or were not when this span began.
+  SmallList<Head*, tap_count> sounding_;
   Ramp direct_;
 };
 

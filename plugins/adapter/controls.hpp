@@ -36,7 +36,9 @@ class Controls {
 
   /// Reads the input ports, and says whether any has changed.
   bool poll() noexcept {
-    const bool changed = [this]<size_t... slot>(std::index_sequence<slot...>) { return (differs<slot>() || ...); }
+    const bool changed = [this]<size_t... slot>(std::index_sequence<slot...>) {
+      return (changed_bits<slot>() | ...) != 0;
+    }
     (std::make_index_sequence<count>{});
     if (!changed) return false;
     for (size_t slot = 0; slot < count; ++slot) {
@@ -69,10 +71,10 @@ class Controls {
   static constexpr size_t count = ports::control_count(effect);
 
   template <size_t slot>
-  [[nodiscard]] bool differs() const noexcept {
-    if constexpr (ports::control_at(effect, slot).has(ports::output)) return false;
+  [[nodiscard]] uint32_t changed_bits() const noexcept {
+    if constexpr (ports::control_at(effect, slot).has(ports::output)) return 0;
     // By bits, since NaN never equals itself.
-    return std::bit_cast<uint32_t>(*ports_[slot]) != std::bit_cast<uint32_t>(seen_[slot]);
+    return std::bit_cast<uint32_t>(*ports_[slot]) ^ std::bit_cast<uint32_t>(seen_[slot]);
   }
 
   static float legal(const ports::Control& control, float value) noexcept {

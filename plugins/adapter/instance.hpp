@@ -59,7 +59,7 @@ class Instance {
     if constexpr (requires { extension_.before_run(); }) extension_.before_run();
     for (uint32_t done = 0; done < frames;) {
       const auto count = static_cast<int>(std::min<uint32_t>(frames - done, max_frames - phase_));
-      process(done, count);
+      if (!take_shortcut(done, count)) process(done, count);
       done += count;
       phase_ = (phase_ + count) % max_frames;
       started_ = true;
@@ -79,7 +79,7 @@ class Instance {
     return 0;
   }
 
-  void configure(Change change) noexcept {
+  [[gnu::noinline]] void configure(Change change) noexcept {
     dsp_.configure(Plugin::settings(controls_), change);
     OutputStage::Settings settings{.enabled = controls_.on("enabled"), .gain = controls_.gain("gain")};
     if constexpr (requires { dsp_.latency(); }) settings.latency = dsp_.latency();
@@ -87,7 +87,16 @@ class Instance {
     output_.configure(settings, change);
   }
 
-  void process(uint32_t offset, int frames) noexcept {
+  /// For an effect so cheap that copying its input would show.
+  bool take_shortcut(uint32_t offset, int frames) noexcept {
+    if constexpr (requires { &Plugin::Dsp::process_raw; }) {
+      return channels_ == 1 && output_.idle() && in_[0] != nullptr && out_[0] != nullptr &&
+             dsp_.process_raw(in_[0] + offset, out_[0] + offset, frames);
+    }
+    return false;
+  }
+
+  [[gnu::noinline]] void process(uint32_t offset, int frames) noexcept {
     Block block{.frames = frames};
     // Every input is copied before any output is written, since a host may overlap them in any way.
     for (int channel = 0; channel < channels_; ++channel) {

@@ -15,6 +15,7 @@ void OutputStage::configure(const Settings& settings, Change change) noexcept {
   effect_.set(settings.enabled ? settings.gain : 0, change);
   input_.set(settings.enabled ? 0 : 1, change);
   latency_.set(settings.latency, change);
+  check_idle();
 }
 
 void OutputStage::mix(const Block& block) noexcept {
@@ -35,6 +36,7 @@ void OutputStage::mix(const Block& block) noexcept {
       advance_all(frames, latency_, effect_, input_);
     }
   });
+  check_idle();
 }
 
 }  // namespace echoform::plugin

@@ -21,12 +21,17 @@ class OutputStage {
 
   /// `block.out` holds the effect's output, and is changed in place.
   void process(const Block& block) noexcept {
-    if (!lines_.empty() || !effect_.rests_at(1) || !input_.rests_at(0)) mix(block);
+    if (!idle_) mix(block);
   }
+  /// Whether `process` would change nothing.
+  [[nodiscard]] bool idle() const noexcept { return idle_; }
 
  private:
   void mix(const Block& block) noexcept;
 
+  void check_idle() noexcept { idle_ = lines_.empty() && effect_.rests_at(1) && input_.rests_at(0); }
+
+  bool idle_ = false;
   int channels_;
   std::vector<DelayLine> lines_;
   Tap latency_;

@@ -32,6 +32,60 @@ void removal() {
   }
 }
 
+void delays() {
+  const std::string swh = "http://plugin.org.uk/swh-plugins/";
+  const auto slap = [] {
+    return plugin("http://lsp-plug.in/plugins/lv2/slap_delay_mono",
+                  {{"dm0", 1}, {"dt0", 125}, {"dm1", 1}, {"dt1", 375}});
+  };
+  struct Race {
+    const char* name;
+    SubjectPtr ours, peer;
+    const char* peer_name;
+  };
+  const std::array races{
+      Race{"`comb`, 250 ms with feedback", plugin("comb", {{"delay", 250}, {"feedback", 0.5F}}),
+           plugin(swh + "comb_n", {{"max_delay", 0.5F}, {"delay_time", 0.25F}, {"decay_time", 2.5F}}), "swh `comb_n`"},
+      Race{"`multitap`, `textbook`", plugin("multitap", {}, "textbook"), slap(), "LSP `slap_delay_mono`"},
+      Race{"`multidelay`, `textbook`", plugin("multidelay", {}, "textbook"), slap(), "LSP `slap_delay_mono`"},
+      Race{"`echo`, filters on", plugin("echo"), plugin("urn:ardour:a-delay"), "Ardour `a-delay`"},
+      Race{"`echo-stereo`, filters on", plugin("echo-stereo"), plugin("http://drobilla.net/plugins/mda/Delay"),
+           "mda `Delay`"},
+      Race{"`flanger`", plugin("flanger"), plugin(swh + "flanger"), "swh `flanger`"},
+      Race{"`chorus`, 3 voices", plugin("chorus", {{"voices", 3}}), plugin(swh + "multivoiceChorus", {{"voices", 3}}),
+           "swh `multivoiceChorus`"},
+  };
+  const SubjectPtr floor = bare_comb();
+  fmt::print(
+      "| ours | peer | 256 frames: ns a frame | peer's | times faster | over the floor | 64 frames: ns a frame | "
+      "peer's | times faster | over the floor |\n|---|---|---|---|---|---|---|---|---|---|\n");
+  for (const Race& race : races) {
+    fmt::print("| {} | {} |", race.name, race.peer_name);
+    for (const int block : {256, 64}) {
+      const auto costs = time_batches({race.ours.get(), race.peer.get(), floor.get()}, block);
+      const double ours = costs[0].mean_ns_per_frame;
+      fmt::print(" {:.2f} | {:.1f} | {:.1f} | {:.1f} |", ours, costs[1].mean_ns_per_frame,
+                 costs[1].mean_ns_per_frame / ours, ours / costs[2].mean_ns_per_frame);
+    }
+    fmt::print("\n");
+  }
+  fmt::print("\nThe floor takes {:.2f} ns a frame in blocks of 256.\n",
+             time_batches({floor.get()}, 256)[0].mean_ns_per_frame);
+}
+
+/// How even the blocks are, and what silence after sound costs.
+void blocks() {
+  fmt::print(
+      "| 256-frame blocks | mean, us | 99th percentile, us | silence after sound, over sound |\n|---|---|---|---|\n");
+  for (const auto& name : test::built_library().effect_names()) {
+    const SubjectPtr subject = name == "convolver" ? our_convolver(room(3)) : plugin(name);
+    const Cost sound = time_blocks({subject.get()}, echoing_speech(), 256)[0];
+    const Cost silence = time_blocks({subject.get()}, test::Signal(size_t{12} * rate), 256)[0];
+    fmt::print("| `{}` | {:.2f} | {:.2f} | {:.2f} |\n", name, sound.mean_ns_per_frame * 0.256, sound.block_99_us,
+               silence.mean_ns_per_frame / sound.mean_ns_per_frame);
+  }
+}
+
 void convolution() {
   fmt::print(
       "| response | ours, ns a frame | LSP | times faster | zita | times faster | our 99.9th-percentile block, us | "
@@ -54,7 +108,10 @@ void convolution() {
 
 int main(int argc, char** argv) try {
   namespace bench = echoform::bench;
-  const std::map<std::string, void (*)()> tables{{"convolution", bench::convolution}, {"removal", bench::removal}};
+  const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},
+                                                 {"delays", bench::delays},
+                                                 {"convolution", bench::convolution},
+                                                 {"removal", bench::removal}};
   if (argc > 1 && !tables.contains(argv[1]))
     throw std::invalid_argument("the tables are blocks, convolution, delays and removal");
   for (const auto& [name, print] : tables) {

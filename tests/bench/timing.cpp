@@ -22,18 +22,18 @@ double quantile(std::vector<double> values, double share) {
 
 std::vector<Cost> median_of_rounds(const std::vector<Subject*>& subjects, int rounds,
                                    const std::function<Cost(Subject&)>& measure) {
-  const FlushDenormals as_in_ardour;
-  std::vector<std::vector<double>> means(subjects.size());
-  std::vector<std::vector<double>> slow(subjects.size());
+  std::vector<std::vector<Cost>> all(subjects.size());
   for (int round = 0; round < rounds; ++round) {
-    for (size_t k = 0; k < subjects.size(); ++k) {
-      const Cost cost = measure(*subjects[k]);
-      means[k].push_back(cost.mean_ns_per_frame);
-      slow[k].push_back(cost.block_999_us);
+    for (size_t k = 0; k < subjects.size(); ++k) all[k].push_back(measure(*subjects[k]));
+  }
+  std::vector<Cost> costs(subjects.size());
+  for (size_t k = 0; k < subjects.size(); ++k) {
+    for (double Cost::*figure : {&Cost::mean_ns_per_frame, &Cost::block_99_us, &Cost::block_999_us}) {
+      std::vector<double> values(rounds);
+      std::transform(all[k].begin(), all[k].end(), values.begin(), [=](const Cost& cost) { return cost.*figure; });
+      costs[k].*figure = quantile(values, 0.5);
     }
   }
-  std::vector<Cost> costs;
-  for (size_t k = 0; k < subjects.size(); ++k) costs.push_back({quantile(means[k], 0.5), quantile(slow[k], 0.5)});
   return costs;
 }
 
@@ -51,12 +51,13 @@ std::vector<Cost> time_blocks(const std::vector<Subject*>& subjects, const test:
     }
     const double total = subject.has_threads() ? now_ns(CLOCK_PROCESS_CPUTIME_ID) - processor_start
                                                : std::accumulate(times.begin(), times.end(), 0.0);
-    return Cost{total / static_cast<double>(input.size()), quantile(times, 0.999) / 1000};
+    return Cost{total / static_cast<double>(input.size()), quantile(times, 0.99) / 1000, quantile(times, 0.999) / 1000};
   });
 }
 
 std::vector<Cost> time_batches(const std::vector<Subject*>& subjects, int block) {
   return median_of_rounds(subjects, 15, [&](Subject& subject) {
+    const FlushDenormals as_in_ardour;
     constexpr int frames = 1 << 20;
     subject.write_input(test::noise(block));
     const double start = now_ns();

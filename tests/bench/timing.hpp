@@ -6,6 +6,7 @@ namespace echoform::bench {
 
 struct Cost {
   double mean_ns_per_frame = 0;
+  double block_99_us = 0;
   double block_999_us = 0;
 };
 

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "common/blocks/moving_tap.hpp"
+#include "common/blocks/ramp.hpp"
+#include "common/blocks/wander.hpp"
+
+namespace echoform {
+
+/// Copies of the input whose delays wander at random between 10 and 25 ms.
+class Chorus {
+ public:
+  static constexpr int max_voices = 6;
+  static constexpr float min_delay_ms = 10;
+  static constexpr float max_delay_ms = 25;
+  struct Settings {
+    int voices;
+    float rate_hz;
+    float depth;
+    float spread;
+    float mix;
+  };
+
+  Chorus(double rate, int channels);
+  void reset() noexcept;
+  void configure(const Settings& settings, Change change) noexcept;
+  void process(const Block& block) noexcept;
+  [[nodiscard]] static double longest_gap_s() noexcept { return max_delay_ms / 1000; }
+
+ private:
+  struct Voice {
+    Wander wander;
+    Wander::Curve curve;
+    std::array<Ramp, max_channels> gains;
+  };
+
+  template <class Lanes>
+  void add_voice(size_t index, const Block& block) noexcept;
+
+  double rate_;
+  std::vector<DelayLine> lines_;
+  std::array<Voice, max_voices> voices_{};
+  double points_per_frame_ = 0;
+  int grid_phase_ = 0;
+  Ramp depth_, dry_;
+  MovingTap tap_;
+  Scratch delayed_{};
+};
+
+}  // namespace echoform

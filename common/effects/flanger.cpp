@@ -1,0 +1,106 @@
+#include "common/effects/flanger.hpp"
+
+#include <numbers>
+#include <utility>
+
+namespace echoform {
+namespace {
+
+/// Slow enough that the delay never moves by a whole sample a frame.
+constexpr double sweep_glide_ms = 200;
+
+/// (1 - cos(2 pi turns)) / 2 to 1e-7, for turns of 0 or more.
+float raised_cosine(float turns) {
+  const float x = std::numbers::pi_v<float> *
+                  (turns - static_cast<float>(static_cast<int>(turns + 0.5F)));  // NOLINT(bugprone-incorrect-roundings)
+  const float xx = x * x;
+  const float sine =
+      x *
+      (1 - xx * (1.0F / 6 - xx * (1.0F / 120 - xx * (1.0F / 5040 - xx * (1.0F / 362880 - xx * (1.0F / 39916800))))));
+  return sine * sine;
+}
+
+}  // namespace
+
+Flanger::Flanger(double rate, int channels)
+    : rate_(rate),
+      lines_(channels, DelayLine(to_frames(max_delay_ms, rate))),
+      shortest_(rate, sweep_glide_ms),
+      swing_(rate, sweep_glide_ms),
+      stereo_turns_(rate, sweep_glide_ms),
+      feedback_(rate),
+      mix_(rate) {}
+
+void Flanger::reset() noexcept {
+  for (auto& line : lines_) line.reset();
+  turns_ = 0;
+  age_ = grid_phase_ = 0;
+}
+
+void Flanger::anchor() noexcept {
+  turns_ += turns_per_frame_ * std::exchange(age_, 0);
+  turns_ -= std::floor(turns_);
+}
+
+void Flanger::configure(const Settings& settings, Change change) noexcept {
+  anchor();
+  turns_per_frame_ = settings.rate_hz / rate_;
+  const auto frames_per_ms = static_cast<float>(rate_ / 1000);
+  const float shortest = std::max<float>(settings.delay_ms * frames_per_ms, MovingTap::least_delay);
+  shortest_.set(shortest, change);
+  swing_.set(settings.depth * (max_delay_ms * frames_per_ms - shortest), change);
+  stereo_turns_.set(settings.stereo_turns, change);
+  feedback_.set(settings.feedback, change);
+  mix_.set(settings.mix, change);
+}
+
+void Flanger::sweep(size_t channel, int frames) noexcept {
+  const auto step = [this, start = static_cast<float>(turns_), per_frame = static_cast<float>(turns_per_frame_),
+                     age = age_, side = static_cast<float>(channel)](int i, float shortest, float swing, float stereo) {
+    const float delay =
+        shortest + swing * raised_cosine(start + per_frame * static_cast<float>(age + i) + side * stereo);
+    tap_.set(i, std::max<float>(delay, MovingTap::least_delay));
+  };
+  for_each_frame(frames, step, shortest_, swing_, stereo_turns_);
+}
+
+/// Takes as many frames at once as the delay allows.
+template <class Lanes>
+void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
+  int frame = 0;
+  const auto take = [&]<class Width>(Width) {
+    if (frame + Width::count > frames || !tap_.can_read(frame, Width::count)) return false;
+    const auto delayed = tap_.read<Width>(line, frame, 0);
+    Width::store(&delayed_[frame], delayed);
+    Width::store(line.head(), Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
+    line.advance(Width::count);
+    frame += Width::count;
+    return true;
+  };
+  while (frame < frames) {
+    if (!take(Lanes()) && !take(simd::Lanes<4>())) take(simd::Lanes<1>());
+  }
+}
+
+void Flanger::process(const Block& block) noexcept {
+  simd::dispatch([&]<class Lanes>(Lanes) {
+    for_each_frame(
+        block.frames, [gains = feedbacks_.data()](int i, float feedback) { gains[i] = feedback; }, feedback_);
+    for (size_t k = 0; k < lines_.size(); ++k) {
+      sweep(k, block.frames);
+      recirculate<Lanes>(lines_[k], block.in[k], block.frames);
+      for_each_frame(
+          block.frames,
+          [in = block.in[k], delayed = delayed_.data(), out = block.out[k]](int i, float mix) {
+            out[i] = (1 - mix) * in[i] + mix * delayed[i];
+          },
+          mix_);
+    }
+  });
+  advance_all(block.frames, shortest_, swing_, stereo_turns_, feedback_, mix_);
+  age_ += block.frames;
+  grid_phase_ = (grid_phase_ + block.frames) % max_frames;
+  if (grid_phase_ == 0) anchor();
+}
+
+}  // namespace echoform

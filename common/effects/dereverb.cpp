@@ -10,7 +10,7 @@ constexpr float full_share_amount = 0.5F;
 
 }  // namespace
 
-DeReverb::DeReverb(double rate, int channels, float decay_memory)
+DeReverb::DeReverb(double rate, int channels, TailRemover::Memory memory)
     : framing_(rate),
       fft_(framing_.size),
       window_(hann_window(framing_.size)),
@@ -18,7 +18,7 @@ DeReverb::DeReverb(double rate, int channels, float decay_memory)
       spectrum_(fft_.bins()),
       channels_(channels, {DelayLine(framing_.size, std::max(framing_.size, max_frames)),
                            {Buffer(framing_.size), Buffer(framing_.size)}}),
-      remover_(framing_, channels, decay_memory),
+      remover_(framing_, channels, memory),
       share_(rate),
       kept_(rate),
       instant_(rate) {

@@ -17,7 +17,7 @@ class DeReverb {
     bool listen = false;
   };
 
-  DeReverb(double rate, int channels, float decay_memory = 300);
+  DeReverb(double rate, int channels, TailRemover::Memory memory = TailRemover::live);
   void reset() noexcept;
   /// Clears the signal, and keeps what has been learnt.
   void rewind() noexcept;

@@ -16,7 +16,10 @@ constexpr double driest_room_s = 0.27;
 class RoomPass {
  public:
   RoomPass(Track& track, int first_channel, int channels, float amount)
-      : track_(track), first_channel_(first_channel), channels_(channels), effect_(track.rate(), channels, 1e5F) {
+      : track_(track),
+        first_channel_(first_channel),
+        channels_(channels),
+        effect_(track.rate(), channels, TailRemover::patient) {
     effect_.configure({.amount = amount > 0 ? amount : DeReverb::usual_amount}, Change::jump);
   }
 

@@ -6,12 +6,11 @@ namespace echoform {
 namespace {
 
 constexpr float least_power = 1e-12F;
-constexpr double memory_s = 20;
-/// The reverb that subtraction leaves: as a share of the predicted tail's power, and of the last 30 ms of output,
+/// The reverb that subtraction leaves: as a share of the predicted tail's power, and of the last 20 ms of output,
 /// which is too recent to predict from.
 constexpr float tail_left = 0.6F;
-constexpr float early_left = 0.12F;
-constexpr float lowest_gain = 0.25F;
+constexpr float early_left = 0.1F;
+constexpr float lowest_gain = 0.33F;
 
 void clear(std::initializer_list<Buffer*> buffers) {
   for (Buffer* buffer : buffers) std::fill(buffer->begin(), buffer->end(), 0.0F);
@@ -28,8 +27,9 @@ void blur(const Buffer& from, Buffer& to) {
 
 }  // namespace
 
-TailRemover::TailRemover(const Framing& framing, int channels, float decay_memory)
+TailRemover::TailRemover(const Framing& framing, int channels, Memory memory)
     : framing_(framing),
+      memory_(memory),
       channels_(channels),
       bins_(std::min(framing.bins(), (framing.bin_at(20000) + band_bins - 1) / band_bins * band_bins)),
       input_(TailPredictor::frames_read, 2 * channels, framing.bins()),
@@ -37,7 +37,7 @@ TailRemover::TailRemover(const Framing& framing, int channels, float decay_memor
       removed_(2, 2 * channels, framing.bins()),
       trust_shared_(bins_ / band_bins),
       trust_tail_(bins_ / band_bins),
-      decay_(framing, decay_memory),
+      decay_(framing, memory.decays),
       restraint_(framing),
       predictor_(slicer_, framing, channels),
       learning_cost_(predictor_.learning_cost()) {
@@ -106,7 +106,7 @@ void TailRemover::track_levels() noexcept {
                            quick = framing_.smoothing(0.06), blurred = gains_.data(), input = input_power_.data(),
                            level = level_.data(), recent = recent_power_.data(), noise = noise_.data(),
                            floors = floors_.data()](int k) {
-    constexpr float mean_over_lowest = 1.8F;
+    constexpr float mean_over_lowest = 1.3F;
     level[k] += slow * (input[k] - level[k]);
     recent[k] += quick * (blurred[k] - recent[k]);
     noise[k] = std::min(settled ? rise * noise[k] + least_power : 1e30F, mean_over_lowest * recent[k]);
@@ -130,7 +130,7 @@ void TailRemover::weigh_trust() noexcept {
     trust_shared_[band] += rate * (weighted(shared_power_) - trust_shared_[band]);
     trust_tail_[band] += rate * (weighted(tail_power_) - trust_tail_[band]);
     std::fill_n(&trust_[first], band_bins,
-                std::clamp(1.2F * trust_shared_[band] / (trust_tail_[band] + 1e-3F), 0.0F, 1.0F));
+                std::clamp(1.1F * trust_shared_[band] / (trust_tail_[band] + 1e-3F), 0.0F, 1.0F));
   }
 }
 
@@ -143,7 +143,7 @@ void TailRemover::choose_gains(float strength) noexcept {
                            kept = kept_power_.data(), gains = gains_.data()](int k) {
     late[k] += 0.45F * (trust[k] * trust[k] * tail[k] - late[k]);
     const float unwanted = strength * (tail_left * late[k] + early_left * early[k]) + least_power;
-    early[k] += 0.25F * (kept[k] - early[k]);
+    early[k] += 0.35F * (kept[k] - early[k]);
     const float wanted = 0.15F * kept[k] + 0.85F * std::max(residual[k] - unwanted, 0.0F) + least_power;
     const float down_to_noise = std::sqrt(noise[k] / (0.5F * (recent[k] + residual[k]) + least_power));
     gains[k] = std::min(std::max(std::max(wanted / (wanted + unwanted), lowest), down_to_noise), 1.0F);
@@ -179,7 +179,8 @@ void TailRemover::process(float strength) noexcept {
                    [variances = variances_.data(), floors = floors_.data()](int k) { variances[k] += floors[k]; });
   weigh_trust();
   const float doubt = 1 - trust_[framing_.bin_at(750)];
-  learning_ = predictor_.learn(input_, variances_.data(), framing_.smoothing(memory_s) * (1 + 15 * doubt * doubt));
+  learning_ =
+      predictor_.learn(input_, variances_.data(), framing_.smoothing(memory_.filter_s) * (1 + 15 * doubt * doubt));
 }
 
 }  // namespace echoform

@@ -9,8 +9,16 @@ namespace echoform {
 /// De-reverberation, one frame of spectra at a time: subtracts the predicted tail, then turns down what is left of it.
 class TailRemover {
  public:
-  /// `decay_memory` is the DecayMeter's.
-  TailRemover(const Framing& framing, int channels, float decay_memory);
+  struct Memory {
+    /// Seconds of sound that the filter remembers while it is right, and decays that the meter does.
+    double filter_s;
+    float decays;
+  };
+  static constexpr Memory live{20, 300};
+  /// A file is heard twice, so the first seconds need no hurry.
+  static constexpr Memory patient{80, 1e5F};
+
+  TailRemover(const Framing& framing, int channels, Memory memory);
 
   /// Clears the signal, and keeps what has been learnt.
   void rewind() noexcept;
@@ -42,6 +50,7 @@ class TailRemover {
   void write_removed() noexcept;
 
   Framing framing_;
+  Memory memory_;
   int channels_, bins_;
   FrameRing input_, tails_, removed_;
   /// By bin, summed over the channels. The residual is the input less the trusted tail.

@@ -29,6 +29,15 @@ void add_files(CLI::App& command, std::string& input, std::string& output) {
       ->required();
 }
 
+void add_html(CLI::App& command, std::string& path) {
+  command.add_option("--html", path, "Write a page with pictures and players")->type_name("REPORT");
+}
+
+void add_report(CLI::App& command, ReportOptions& report) {
+  command.add_flag("--json", report.json, "Print JSON for scripts");
+  add_html(command, report.html);
+}
+
 void add_list(CLI::App& app) {
   auto [command, effect] = add_command(app, "list", "Show the effects, or one effect's controls and presets", list,
                                        "  echoform list\n  echoform list comb");
@@ -76,8 +85,32 @@ void add_clean(CLI::App& app) {
   command->add_option("--only", options->only, "Remove just one of the two")->check(CLI::IsMember({"echo", "reverb"}));
   command->add_option("--amount", options->amount, "How much reverb to remove, from 0 to 1 (default: 0.7)")
       ->check(CLI::Range(0.0, 1.0));
+  add_html(*command, options->html);
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
       ->check(CLI::IsMember({"best", "textbook"}));
+}
+
+void add_analyze(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "analyze", "Measure the echoes and the room of a recording, or compare two", analyze,
+                  "  echoform analyze lecture.wav\n"
+                  "  echoform analyze before.wav after.wav --html report.html\n"
+                  "  echoform analyze clap.wav --impulse --json");
+  command
+      ->add_option("FILE", options->files, "Audio file, or - for standard input; a second is compared with the first")
+      ->required()
+      ->expected(1, 2);
+  command->add_flag("--impulse", options->impulse, "The file is an impulse response or a clap");
+  add_report(*command, options->report);
+}
+
+void add_response(CLI::App& app) {
+  auto [command, options] = add_command(app, "response", "Measure what a chain does to an impulse", response,
+                                        "  echoform response comb preset=resonator --html comb.html\n"
+                                        "  echoform response reverb preset=hall dry=off");
+  command->add_option("--rate", options->rate, "Sample rate in Hz (default: 48000)")->check(CLI::Range(8000, 192000));
+  add_report(*command, options->report);
+  add_chain(*command, options->chain);
 }
 
 /// CLI11 would only say that a command is missing or an argument unexpected.
@@ -112,6 +145,8 @@ void run(int argc, char** argv) {
   add_live(app);
   add_render(app);
   add_clean(app);
+  add_analyze(app);
+  add_response(app);
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& answer) {

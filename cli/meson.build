@@ -1,4 +1,5 @@
-cli_dependencies = [core, host, sndfile, soxr]
+json = dependency('nlohmann_json')
+cli_dependencies = [core, host, sndfile, soxr, json]
 cli_sources = files(
   'audio/offline.cpp',
   'audio/output_format.cpp',
@@ -7,11 +8,20 @@ cli_sources = files(
   'audio/transport.cpp',
   'audio/trimmer.cpp',
   'audio/writer.cpp',
+  'commands/analyze.cpp',
   'commands/chain_options.cpp',
   'commands/clean.cpp',
   'commands/list.cpp',
   'commands/live.cpp',
   'commands/render.cpp',
+  'commands/response.cpp',
+  'report/analysis.cpp',
+  'report/chart.cpp',
+  'report/embed.cpp',
+  'report/figures.cpp',
+  'report/json.cpp',
+  'report/page.cpp',
+  'report/reporter.cpp',
   'report/text.cpp',
   'terminal.cpp',
 )

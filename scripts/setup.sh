@@ -6,7 +6,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-dev libsoxr-dev libfftw3-dev
   libcli11-dev libfmt-dev nlohmann-json3-dev)
 demo_packages=(sox pocketsphinx-testdata)
-test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv ffmpeg)
+test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
+  ffmpeg chromium dpkg-dev file groff-base)
 
 is_installed() { [[ $(dpkg-query -W -f='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 

@@ -1,19 +1,17 @@
 #include "cli/audio/offline.hpp"
 
-#include "cli/audio/trimmer.hpp"
 #include "cli/terminal.hpp"
 
 namespace echoform::cli {
 
-void run_offline(const host::Chain& chain, host::Format format, bool keep_tail, const Source& source,
-                 const Sink& sink) {
+void run_offline(const host::Chain& chain, host::Format format, Tail tail, const Source& source, const Sink& sink) {
   const auto channels = static_cast<size_t>(format.channels);
   std::vector<float> interleaved(host::max_block * channels);
   std::vector<float> planar(interleaved.size());
   std::vector<float*> planes(channels);
   for (size_t channel = 0; channel < channels; ++channel) planes[channel] = &planar[channel * host::max_block];
 
-  Trimmer trimmer(format, chain.latency(), keep_tail, sink);
+  Trimmer trimmer(format, chain.latency(), tail, sink);
   int64_t input_frames = 0;
   bool ended = false;
   while (!trimmer.done()) {

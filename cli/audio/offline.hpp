@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/audio/spool.hpp"
+#include "cli/audio/trimmer.hpp"
 #include "jack-host/chain/chain.hpp"
 
 namespace echoform::cli {
@@ -9,6 +9,6 @@ namespace echoform::cli {
 using Source = std::function<std::span<float>(std::span<float>)>;
 
 /// Runs a chain over a whole stream. The output is aligned with the input.
-void run_offline(const host::Chain& chain, host::Format format, bool keep_tail, const Source& source, const Sink& sink);
+void run_offline(const host::Chain& chain, host::Format format, Tail tail, const Source& source, const Sink& sink);
 
 }  // namespace echoform::cli

@@ -42,7 +42,7 @@ void Transport::start(const host::Processor& processor) {
     recording_.emplace(record_path_, Description{.rate = static_cast<int>(format_.rate), .channels = format_.channels},
                        AudioWriter::Appear::at_once);
   }
-  trimmer_.emplace(format_, processor.latency, true, [this](std::span<const float> samples) {
+  trimmer_.emplace(format_, processor.latency, Tail(), [this](std::span<const float> samples) {
     if (recording_) recording_->write(samples);
   });
   feed();

@@ -9,8 +9,8 @@
 
 namespace echoform::cli {
 
-Trimmer::Trimmer(host::Format format, int latency, bool keep_tail, Sink sink)
-    : format_(format), keep_tail_(keep_tail), sink_(std::move(sink)), position_(-latency) {}
+Trimmer::Trimmer(host::Format format, int latency, Tail tail, Sink sink)
+    : format_(format), tail_(tail), sink_(std::move(sink)), position_(-latency) {}
 
 void Trimmer::push(std::span<const float> samples, double gap_s) {
   const auto take = [&](int64_t most) {
@@ -22,7 +22,7 @@ void Trimmer::push(std::span<const float> samples, double gap_s) {
   };
   take(-position_);
   sink_(take(input_frames_ ? *input_frames_ - position_ : INT64_MAX));
-  if (input_frames_ && position_ >= *input_frames_ && !keep_tail_) done_ = true;
+  if (input_frames_ && position_ >= *input_frames_ && !tail_.keep) done_ = true;
   while (!done_ && !samples.empty()) push_tail(take(1), gap_s);
   if (loud_ == 0) return;
   sink_(std::span(held_).first(loud_));
@@ -33,7 +33,7 @@ void Trimmer::push_tail(std::span<const float> frame, double gap_s) {
   const double left_s = max_tail_s - static_cast<double>(position_ - input_frames_.value_or(0)) / format_.rate;
   const auto fade = static_cast<float>(std::clamp(left_s, 0.0, 1.0));
   for (const float sample : frame) held_.push_back(sample * fade);
-  if (std::any_of(frame.begin(), frame.end(), [](float sample) { return std::abs(sample) >= silence; }))
+  if (std::any_of(frame.begin(), frame.end(), [this](float sample) { return std::abs(sample) >= tail_.silence; }))
     loud_ = held_.size();
   const double quiet_s = static_cast<double>(held_.size() - loud_) / format_.channels / format_.rate;
   if (left_s <= 0)

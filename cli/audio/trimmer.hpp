@@ -7,13 +7,17 @@
 
 namespace echoform::cli {
 
+struct Tail {
+  bool keep = true;
+  float silence = 1e-5F;  // -100 dBFS
+};
+
 /// Cuts a chain's output to fit its input: drops the latency at the start, and ends where the tail has died away.
 class Trimmer {
  public:
-  static constexpr float silence = 1e-5F;  // -100 dBFS
   static constexpr double max_tail_s = 60;
 
-  Trimmer(host::Format format, int latency, bool keep_tail, Sink sink);
+  Trimmer(host::Format format, int latency, Tail tail, Sink sink);
 
   /// Call before any frame past the input's end is pushed.
   void end_input(int64_t frames) { input_frames_ = frames; }
@@ -25,7 +29,7 @@ class Trimmer {
   void push_tail(std::span<const float> frame, double gap_s);
 
   host::Format format_;
-  bool keep_tail_;
+  Tail tail_;
   Sink sink_;
   int64_t position_;
   std::optional<int64_t> input_frames_;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cli/audio/output_format.hpp"
+#include "cli/audio/wav_header.hpp"
 #include "cli/terminal.hpp"
 #include "jack-host/text/usage_error.hpp"
 
@@ -58,25 +59,9 @@ void AudioWriter::write_metadata(const Description& source) {
 }
 
 void AudioWriter::write_stream_header(int format) {
-  std::string header;
-  const auto add = [&](uint32_t value, int bytes) {
-    for (int i = 0; i < bytes; ++i) header += static_cast<char>(value >> (8 * i));
-  };
   const int float_bits = (format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE ? 64 : 32;
-  const int bits = bits_ > 0 ? bits_ : float_bits;
-  constexpr uint32_t unknown_length = 0xFFFFFFFF;
-  header += "RIFF";
-  add(unknown_length, 4);
-  header += "WAVEfmt ";
-  add(16, 4);
-  add(bits_ > 0 ? 1 : 3, 2);
-  add(channels_, 2);
-  add(rate_, 4);
-  add(rate_ * channels_ * (bits / 8), 4);
-  add(channels_ * (bits / 8), 2);
-  add(bits, 2);
-  header += "data";
-  add(unknown_length, 4);
+  const std::string header =
+      wav_header(rate_, channels_, bits_ > 0 ? bits_ : float_bits, bits_ == 0, unknown_wav_length);
   if (!host::write_all(STDOUT_FILENO, header)) fail("the pipe is closed");
 }
 

@@ -1,10 +1,8 @@
-#include <fmt/core.h>
-
 #include "cli/audio/output_format.hpp"
-#include "cli/audio/reader.hpp"
 #include "cli/audio/spool.hpp"
 #include "cli/audio/writer.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/report/reporter.hpp"
 #include "cli/report/text.hpp"
 #include "cli/terminal.hpp"
 #include "common/echo/textbook.hpp"
@@ -15,23 +13,36 @@ void clean(const CleanOptions& options) {
   container_for(options.output);
   refuse_same_file(options.input, options.output);
   AudioReader reader(options.input);
+  PageFile page(options.html, {options.input, options.output});
   AudioWriter writer(options.output, reader.description());
   Spool track(reader);
+  Analysis before = describe_recording(options.input, track, page.wanted());
 
   std::string found;
   if (options.only != "reverb") {
-    Progress progress("removing echoes");
-    const auto remove = options.method == "textbook" ? remove_echo_by_textbook : remove_echoes;
-    found += echoes_text(remove(track, progress.callback()), static_cast<double>(track.frames()) / track.rate(),
-                         track.channels());
+    before.echoes = (options.method == "textbook" ? remove_echo_by_textbook : remove_echoes)(
+        track, Progress("removing echoes").callback());
+    found += echoes_text(before);
+  } else if (page.wanted()) {
+    Spool copy(track.rate(), track.channels());
+    track.play([&](std::span<const float> samples) { copy.append(samples); });
+    before.echoes = remove_echoes(copy, Progress("listening for echoes").callback());
   }
-  if (options.only != "echo") {
-    Progress progress("removing reverb");
-    found += room_text(remove_reverb(track, options.amount, progress.callback()));
+  if (options.only != "echo" || page.wanted()) {
+    before.room =
+        remove_reverb(track, options.only == "echo" ? 0 : options.amount, Progress("removing reverb").callback());
+    if (options.only != "echo") found += room_text(before.room);
   }
   track.play([&](std::span<const float> samples) { writer.write(samples); });
+
+  if (page.wanted()) {
+    Analysis after = describe_recording(options.output, track, true, &before);
+    diagnose_recording(after, track);
+    before.mended = after.mended = true;
+    page.write({before, after});
+  }
   writer.finish();
-  fmt::print(options.output == "-" ? stderr : stdout, "{}", found);
+  std::fputs(found.c_str(), options.output == "-" ? stderr : stdout);
 }
 
 }  // namespace echoform::cli

@@ -28,11 +28,30 @@ void render(const RenderOptions& options);
 
 struct CleanOptions {
   std::string input, output;
-  std::string only;
+  std::string only, html;
   std::string method = "best";
   float amount = 0.7F;
 };
 void clean(const CleanOptions& options);
+
+struct ReportOptions {
+  bool json = false;
+  std::string html;
+};
+
+struct AnalyzeOptions {
+  std::vector<std::string> files;
+  bool impulse = false;
+  ReportOptions report;
+};
+void analyze(const AnalyzeOptions& options);
+
+struct ResponseOptions {
+  int rate = 48000;
+  ReportOptions report;
+  ChainOptions chain;
+};
+void response(const ResponseOptions& options);
 
 struct LiveOptions {
   std::vector<std::string> inputs, outputs;

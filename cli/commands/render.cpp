@@ -32,13 +32,13 @@ void render(const RenderOptions& options) {
   if (options.normalize) {
     Spool spool(format.rate, format.channels);
     float peak = 0;
-    run_offline(chain, format, !options.no_tail, source, [&](std::span<const float> samples) {
+    run_offline(chain, format, {.keep = !options.no_tail}, source, [&](std::span<const float> samples) {
       for (const float sample : samples) peak = std::max(peak, std::abs(sanitised(sample)));
       spool.append(samples);
     });
     spool.play(to_file, peak > 1e-30F ? db_to_gain(-1) / peak : 1);
   } else {
-    run_offline(chain, format, !options.no_tail, source, to_file);
+    run_offline(chain, format, {.keep = !options.no_tail}, source, to_file);
   }
   writer.finish();
 }

@@ -1,14 +1,23 @@
-// Findings as lines for the terminal.
+// Findings in words, for the terminal and for the page.
 #pragma once
 
-#include <string>
-
-#include "common/echo/echo_cleaner.hpp"
-#include "common/room/reverb_cleaner.hpp"
+#include "cli/report/analysis.hpp"
 
 namespace echoform::cli {
 
-std::string echoes_text(const std::vector<FoundEcho>& echoes, double length_s, int channels);
+/// Rows of cells; the first row is the heading.
+using Table = std::vector<std::vector<std::string>>;
+
+std::string echoes_text(const Analysis& analysis);
 std::string room_text(const FoundRoom& room);
+/// One or two sentences for someone who knows no acoustics.
+std::string verdict(const Analysis& analysis);
+std::string comparison(const Analysis& before, const Analysis& after);
+
+/// The figures that are not in a table, a line each.
+std::string summary_text(const Analysis& analysis);
+/// Empty for a recording.
+std::vector<Table> tables(const Analysis& analysis);
+std::string full_text(const std::vector<Analysis>& analyses);
 
 }  // namespace echoform::cli

@@ -1,0 +1,33 @@
+#include <fmt/format.h>
+
+#include "cli/audio/offline.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/report/reporter.hpp"
+
+namespace echoform::cli {
+
+void response(const ResponseOptions& options) {
+  const auto effects = options.chain.parse(true);
+  PageFile page(options.report.html, {});
+  host::Library library;
+  const host::Format format{static_cast<double>(options.rate), 1};
+  const host::Chain chain(library, effects, format);
+
+  bool sent = false;
+  const Source impulse = [&](std::span<float> samples) {
+    samples[0] = 1;
+    return samples.first(std::exchange(sent, true) ? 0 : 1);
+  };
+  Spool track(format.rate, format.channels);
+  // A reverb spreads an impulse so thin that the usual end of a tail would come in mid-decay.
+  run_offline(chain, format, Tail{.silence = 1e-8F}, impulse,
+              [&](std::span<const float> samples) { track.append(samples); });
+
+  std::vector<std::string> words = options.chain.words;
+  if (!options.chain.file.empty()) words.insert(words.begin(), options.chain.file);
+  const std::vector analyses{analyse_response(fmt::format("{}", fmt::join(words, " ")), track, PhaseOrigin::start)};
+  page.write(analyses);
+  print_report(analyses, options.report.json);
+}
+
+}  // namespace echoform::cli

@@ -1,0 +1,107 @@
+#include "cli/report/analysis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <numbers>
+
+#include "cli/terminal.hpp"
+#include "common/echo/echo_model.hpp"
+#include "common/echo/textbook.hpp"
+
+namespace echoform::cli {
+namespace {
+
+std::vector<float> outline_of(const Track& track) {
+  constexpr int64_t stretches = 1200;
+  std::vector<float> outline;
+  std::vector<float> samples(track.frames() / stretches + 1);
+  for (int64_t k = 0; k < stretches; ++k) {
+    float lowest = INFINITY;
+    float highest = -INFINITY;
+    for (int channel = 0; channel < track.channels(); ++channel) {
+      track.read(channel, track.frames() * k / stretches, samples);
+      lowest = std::min(lowest, *std::min_element(samples.begin(), samples.end()));
+      highest = std::max(highest, *std::max_element(samples.begin(), samples.end()));
+    }
+    outline.insert(outline.end(), {lowest, highest});
+  }
+  return outline;
+}
+
+std::string shell_word(const std::string& word) {
+  if (word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789./_-+") ==
+      std::string::npos)
+    return word;
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
+  return quoted + "'";
+}
+
+}  // namespace
+
+Analysis describe_recording(const std::string& name, const Track& track, bool with_pictures, const Analysis* before) {
+  Progress progress("measuring");
+  Analysis analysis{name, track.rate(), track.channels(), static_cast<double>(track.frames()) / track.rate(),
+                    measure_levels(track, excerpt_s, progress.callback())};
+  if (!with_pictures) return analysis;
+  Pictures& pictures = analysis.pictures;
+  const bool shares_time = before != nullptr && before->pictures.excerpt_start_s < analysis.length_s;
+  pictures.excerpt_start_s = shares_time ? before->pictures.excerpt_start_s
+                                         : static_cast<double>(analysis.levels.loudest_start) / track.rate();
+  pictures.excerpt.resize(
+      static_cast<size_t>(std::min(excerpt_s, analysis.length_s - pictures.excerpt_start_s) * track.rate()));
+  track.read(0, std::lround(pictures.excerpt_start_s * track.rate()), pictures.excerpt);
+  pictures.outline = outline_of(track);
+  pictures.mean_spectrum = mean_spectrum(track);
+  pictures.autocorrelation =
+      autocorrelation(track, static_cast<int>(1.05 * longest_echo_s * track.rate()), progress.callback());
+  return analysis;
+}
+
+void diagnose_recording(Analysis& analysis, Track& track) {
+  analysis.echoes = remove_echoes(track, Progress("listening for echoes").callback());
+  analysis.room = remove_reverb(track, 0, Progress("listening to the room").callback());
+}
+
+void check_response_length(const std::string& name, double length_s) {
+  if (length_s > longest_response_s)
+    throw std::runtime_error(fmt::format("'{}' is over {} s long; trim it to one impulse, or leave out --impulse", name,
+                                         longest_response_s));
+}
+
+Analysis analyse_response(const std::string& name, const Track& track, PhaseOrigin origin) {
+  Analysis analysis = describe_recording(name, track, false);
+  check_response_length(name, analysis.length_s);
+  std::vector channels(std::min(track.channels(), 4), std::vector<float>(track.frames()));
+  for (size_t k = 0; k < channels.size(); ++k) track.read(static_cast<int>(k), 0, channels[k]);
+  const Acoustics& acoustics = analysis.acoustics.emplace(measure_acoustics(channels, track.rate()));
+  for (const Reflection& reflection : acoustics.reflections) {
+    if (reflection.delay_s >= shortest_echo_s && std::abs(reflection.strength) >= 0.1)
+      analysis.echoes.push_back({reflection.delay_s, reflection.strength, false, 0, analysis.length_s, {}});
+  }
+  analysis.response = std::move(channels[0]);
+  analysis.frequency_response =
+      frequency_response(analysis.response, origin == PhaseOrigin::onset ? acoustics.onset : 0, track.rate());
+  return analysis;
+}
+
+std::pair<double, double> response_at(const Analysis& analysis, double hz) {
+  const auto& [bin_hz, values] = analysis.frequency_response;
+  const std::complex<double> value = values[std::min<size_t>(std::lround(hz / bin_hz), values.size() - 1)];
+  return {20 * std::log10(std::abs(value) + 1e-10), std::arg(value) * 180 / std::numbers::pi};
+}
+
+std::optional<std::string> mend_command(const Analysis& analysis) {
+  if (analysis.acoustics || (analysis.echoes.empty() && !analysis.room.reverberant)) return std::nullopt;
+  const std::string input =
+      analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
+  const std::string output =
+      input == "-" ? "clean.wav" : std::filesystem::path(input).replace_extension().string() + "-clean.wav";
+  const char* only = analysis.echoes.empty() ? " --only reverb" : "";
+  return fmt::format("echoform clean {} {}{}", shell_word(input), shell_word(output),
+                     analysis.room.reverberant ? only : " --only echo");
+}
+
+}  // namespace echoform::cli

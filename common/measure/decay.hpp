@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace echoform {
+
+/// The measures of ISO 3382-1, and two more. One that the response cannot support is empty.
+struct DecayMeasures {
+  /// How far the decay is seen before noise or the end of the file takes over.
+  double range_db = 0;
+  std::optional<double> edt_s, t20_s, t30_s;
+  std::optional<double> c50_db, c80_db, d50;
+  /// The direct sound lasts until 2.5 ms after its peak.
+  std::optional<double> direct_to_reverberant_db;
+  std::optional<double> delay_spread_s;
+};
+
+struct Decay {
+  /// The range that each time needs: its own and 10 dB, less 2 dB since the noise is subtracted.
+  static constexpr double edt_range_db = 18;
+  static constexpr double t20_range_db = 33;
+  static constexpr double t30_range_db = 43;
+
+  DecayMeasures measures;
+  /// Schroeder's backward integral in dB, for each sample until the noise.
+  std::vector<float> curve_db;
+};
+
+/// The first sample within 20 dB of the peak.
+size_t onset_of(std::span<const double> energy);
+
+/// `energy` is a squared response from its onset. One that is `noiseless` is used to its end.
+Decay measure_decay(std::span<const double> energy, double rate, bool noiseless);
+
+}  // namespace echoform

@@ -33,6 +33,7 @@ subdir('plugins')
 subdir('ttl')
 subdir('jack-host')
 subdir('cli')
+subdir('packaging')
 if get_option('tests').enabled()
   subdir('tests')
 endif

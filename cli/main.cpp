@@ -63,7 +63,18 @@ void add_live(CLI::App& app) {
       ->type_name("FILE")
       ->excludes(inputs);
   command->add_option("--record", options->record, "Write the output to a file")->type_name("FILE");
+  command->add_option("--control", options->control, "Take the console's commands on a Unix socket too")
+      ->type_name("PATH");
   add_chain(*command, options->chain);
+}
+
+void add_send(CLI::App& app) {
+  auto [command, options] = add_command(app, "send", "Give a command to 'echoform live --control PATH'", send,
+                                        "  echoform send show.sock set reverb decay=3s\n"
+                                        "  echoform send show.sock help");
+  command->positionals_at_end();
+  command->add_option("PATH", options->socket, "The control socket")->required();
+  command->add_option("COMMAND", options->words, "A console command")->required();
 }
 
 void add_render(CLI::App& app) {
@@ -143,6 +154,7 @@ void run(int argc, char** argv) {
       "'echoform COMMAND --help' tells more.");
   add_list(app);
   add_live(app);
+  add_send(app);
   add_render(app);
   add_clean(app);
   add_analyze(app);

@@ -15,6 +15,8 @@ cli_sources = files(
   'commands/live.cpp',
   'commands/render.cpp',
   'commands/response.cpp',
+  'commands/send.cpp',
+  'prompt.cpp',
   'report/analysis.cpp',
   'report/chart.cpp',
   'report/embed.cpp',

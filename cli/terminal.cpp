@@ -1,5 +1,6 @@
 #include "cli/terminal.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -13,13 +14,17 @@ namespace echoform::cli {
 namespace {
 
 std::atomic<int> caught_signal = 0;
+std::atomic<int> pipe_to_end = -1;
 std::atomic<bool> status_shown = false;
 
 }  // namespace
 
 void catch_signals() {
   struct sigaction action {};
-  action.sa_handler = [](int signal) { caught_signal = signal; };
+  action.sa_handler = [](int signal) {
+    caught_signal = signal;
+    if (const int pipe = pipe_to_end.exchange(-1); pipe >= 0) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), pipe);
+  };
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction before {};
     sigaction(signal, nullptr, &before);
@@ -29,6 +34,8 @@ void catch_signals() {
   // SIGTTIN would freeze the sound of a background job that reads the console.
   for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTIN}) std::signal(signal, SIG_IGN);
 }
+
+void end_pipe_on_signal(int descriptor) { pipe_to_end = descriptor; }
 
 int stop_signal() { return caught_signal; }
 

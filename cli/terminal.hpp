@@ -11,6 +11,8 @@ void catch_signals();
 /// The signal that asked us to stop, or 0.
 int stop_signal();
 void throw_if_stopped();
+/// A signal makes this pipe end, since libsndfile would go on waiting for it. Negative for none.
+void end_pipe_on_signal(int descriptor);
 
 /// One line on stderr.
 void tell(const std::string& message);

@@ -5,12 +5,17 @@ host_dependencies = [dependency('jack'), lilv, lv2, fmt, threads]
 lv2_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlinks',
                            '--relative-to', get_option('prefix') / get_option('bindir'), lv2dir, check: true).stdout().strip()
 
-text_sources = files('text/chain_text.cpp', 'text/names.cpp', 'text/quantity.cpp', 'text/words.cpp')
+text_sources = files('text/chain_text.cpp', 'text/command.cpp', 'text/names.cpp', 'text/quantity.cpp', 'text/words.cpp')
 host_sources = text_sources + files(
   'chain/effect_spec.cpp',
   'chain/stage.cpp',
+  'live/console.cpp',
+  'live/control_socket.cpp',
   'live/jack_client.cpp',
+  'live/meters.cpp',
+  'live/midi_map.cpp',
   'live/processor.cpp',
+  'live/rack.cpp',
   'lv2/features.cpp',
   'lv2/instance.cpp',
   'lv2/library.cpp',

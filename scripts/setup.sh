@@ -7,7 +7,7 @@ build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-de
   libcli11-dev libfmt-dev nlohmann-json3-dev)
 demo_packages=(sox pocketsphinx-testdata)
 test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
-  ffmpeg chromium dpkg-dev file groff-base)
+  ffmpeg chromium dpkg-dev file groff-base swh-lv2 mda-lv2 x42-plugins)
 
 is_installed() { [[ $(dpkg-query -W -f='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 

@@ -9,12 +9,17 @@ subdir('bench')
 subdir('plugins/faulty')
 test_sources = files(
   'cli/analyze_test.cpp',
+  'cli/console_test.cpp',
+  'cli/files_test.cpp',
   'cli/live_test.cpp',
+  'cli/packaging_test.cpp',
   'cli/render_test.cpp',
   'common/blocks_test.cpp',
   'common/convolution_test.cpp',
   'common/echo_cleaner_test.cpp',
   'common/measure_test.cpp',
+  'fuzz/parsers.cpp',
+  'hosts/foreign_test.cpp',
   'hosts/hosts_test.cpp',
   'jack-host/text_test.cpp',
   'main.cpp',

@@ -83,9 +83,7 @@ AudioReader::AudioReader(const std::string& path) : name_(path == "-" ? "standar
     descriptor_ = copy_to_temporary(descriptor_.get());
 
   SF_INFO info{};
-  // libsndfile closes a descriptor that it fails on, so it gets one of its own.
-  file_.reset(sf_open_fd(dup(descriptor_.get()), SFM_READ, &info, SF_TRUE));
-  if (!file_) explain_unreadable();
+  open_samples(info);
   if (info.channels > max_file_channels)
     throw std::runtime_error(
         fmt::format("{} has {} channels; split it into files of at most {}", name_, info.channels, max_file_channels));
@@ -95,6 +93,17 @@ AudioReader::AudioReader(const std::string& path) : name_(path == "-" ? "standar
   description_ = {.rate = info.samplerate, .channels = info.channels, .format = info.format};
   read_metadata();
   check_length(info);
+}
+
+AudioReader::~AudioReader() { end_pipe_on_signal(-1); }
+
+void AudioReader::open_samples(SF_INFO& info) {
+  // libsndfile closes a descriptor that it fails on, so it gets one of its own.
+  const int own = dup(descriptor_.get());
+  end_pipe_on_signal(lseek(own, 0, SEEK_CUR) < 0 ? own : -1);
+  file_.reset(sf_open_fd(own, SFM_READ, &info, SF_TRUE));
+  throw_if_stopped();
+  if (!file_) explain_unreadable();
 }
 
 void AudioReader::explain_unreadable() const {
@@ -136,8 +145,7 @@ void AudioReader::check_length(SF_INFO info) {
   const bool endless = info.seekable == 0 && (info.frames == 0 || info.frames * info.channels >= 0x7FFFF000 / 8);
   if (endless && encoding >= SF_FORMAT_PCM_16 && encoding <= SF_FORMAT_DOUBLE) {
     info.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | encoding;
-    file_.reset(sf_open_fd(dup(descriptor_.get()), SFM_READ, &info, SF_TRUE));
-    if (!file_) explain_unreadable();
+    open_samples(info);
   }
 }
 
@@ -149,6 +157,7 @@ std::span<float> AudioReader::read(std::span<float> samples) {
   const sf_count_t frames =
       sf_readf_float(file_.get(), samples.data(), static_cast<sf_count_t>(samples.size()) / description_.channels);
   position_ += frames;
+  if (stop_signal() != 0) return samples.first(frames * description_.channels);
   if (frames == 0) {
     // An MP3's length can be an estimate.
     const bool exact = (description_.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;

@@ -13,6 +13,9 @@ inline constexpr int max_file_channels = 64;
 class AudioReader {
  public:
   explicit AudioReader(const std::string& path);
+  ~AudioReader();
+  AudioReader(const AudioReader&) = delete;
+  AudioReader& operator=(const AudioReader&) = delete;
 
   [[nodiscard]] const Description& description() const { return description_; }
   /// Fills `samples` with interleaved frames, and returns the part that it filled: empty at the end.
@@ -22,6 +25,7 @@ class AudioReader {
 
  private:
   [[noreturn]] void explain_unreadable() const;
+  void open_samples(SF_INFO& info);
   void read_metadata();
   void check_length(SF_INFO info);
   void warn_truncated();

@@ -41,6 +41,7 @@ void clean(const CleanOptions& options) {
     before.mended = after.mended = true;
     page.write({before, after});
   }
+  throw_if_stopped();
   writer.finish();
   std::fputs(found.c_str(), options.output == "-" ? stderr : stdout);
 }

@@ -58,9 +58,15 @@ struct LiveOptions {
   bool no_connect = false;
   bool stereo = false;
   std::string name = "echoform";
-  std::string play, record;
+  std::string play, record, control;
   ChainOptions chain;
 };
 void live(const LiveOptions& options);
+
+struct SendOptions {
+  std::string socket;
+  std::vector<std::string> words;
+};
+void send(const SendOptions& options);
 
 }  // namespace echoform::cli

@@ -3,8 +3,10 @@
 #include "cli/audio/output_format.hpp"
 #include "cli/audio/transport.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/prompt.hpp"
 #include "cli/terminal.hpp"
-#include "jack-host/live/jack_client.hpp"
+#include "jack-host/live/console.hpp"
+#include "jack-host/text/usage_error.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -15,6 +17,7 @@ int live_channels(const LiveOptions& options, const AudioReader* source) {
         fmt::format("'{}' has {} channels, and a live run has two; mix it down, or use 'echoform render'", options.play,
                     source->description().channels));
   }
+  if (options.inputs.size() > 2) throw host::UsageError("a live run has two inputs; give --in at most twice");
   if (options.stereo) return 2;
   if (source != nullptr) return source->description().channels;
   return options.inputs.size() == 2 || (options.no_connect && options.inputs.empty()) ? 2 : 1;
@@ -36,6 +39,35 @@ void connect_ports(host::JackClient& jack, const LiveOptions& options) {
   for (const auto& port : chosen(options.outputs, false)) jack.connect_output(port, side++ % 2);
 }
 
+/// The control thread's work, until the run ends.
+void attend(const LiveOptions& options, host::JackClient& jack, host::Processor& processor, host::Rack& rack,
+            const Transport& transport, host::ControlSocket* socket) {
+  host::MidiMap midi;
+  host::Meters meters(processor, jack, rack);
+  host::Console console(rack, midi, meters);
+  Prompt prompt(options.play != "-", options.record == "-" ? stderr : stdout);
+  const auto going = [&] {
+    return stop_signal() == 0 && !console.quitting() && !transport.finished() && !jack.server_gone();
+  };
+  const host::Answerer answer = [&](std::string_view line) { return going() ? console.answer(line) : std::nullopt; };
+  for (unsigned turn = 0; going(); ++turn) {
+    meters.update();
+    if (turn % 8 == 0) prompt.show_status(meters.for_terminal());
+    for (host::ControllerEvent event{}; jack.controllers().read({&event, 1}) > 0;) midi.apply(event);
+    auto news = jack.maintain();
+    for (const auto& stage : rack.stages()) {
+      if (const std::string error = stage->take_error(); !error.empty())
+        news.push_back(stage->spec().name + ": " + error);
+    }
+    for (const auto& message : news) {
+      prompt.clear();
+      tell(message);
+    }
+    if (socket != nullptr) socket->serve(answer);
+    prompt.serve(answer);
+  }
+}
+
 }  // namespace
 
 void live(const LiveOptions& options) {
@@ -47,28 +79,33 @@ void live(const LiveOptions& options) {
     source = std::make_unique<AudioReader>(options.play);
   }
   const int channels = live_channels(options, source.get());
+  std::optional<host::ControlSocket> socket;
+  if (!options.control.empty()) socket.emplace(options.control);
+
+  // These need the server's rate, yet must outlive the client that calls into them.
   host::Library library;
-  host::Chain chain;
   std::optional<Transport> transport;
-  std::optional<host::Processor> processor;
+  std::unique_ptr<host::Processor> processor;
+  std::optional<host::Rack> rack;
   host::JackClient jack(options.name);
   const host::Format format{jack.rate(), channels};
-  chain = host::Chain(library, effects, format, {.live = true});
   transport.emplace(format, source.get(), options.record);
-  processor.emplace(channels, transport->playback(), transport->capture());
-  processor->chain = &chain;
-  processor->latency = chain.latency();
+  processor = std::make_unique<host::Processor>(channels, transport->playback(), transport->capture());
+  rack.emplace(library, format, *processor, effects);
+
   jack.start(*processor);
   connect_ports(jack, options);
   transport->start(*processor);
   processor->rolling = true;
-  while (stop_signal() == 0 && !transport->finished() && !jack.server_gone()) {
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    for (const auto& news : jack.maintain()) tell(news);
-  }
+  tell(fmt::format("running as '{}' at {} Hz, adding {:.1f} ms of latency; type 'help' for commands, Ctrl-C to stop",
+                   jack.name(), format.rate, 1000 * processor->latency / format.rate));
+  attend(options, jack, *processor, *rack, *transport, socket ? &*socket : nullptr);
+
   jack.stop();
   transport->finish();
-  if (jack.server_gone()) throw std::runtime_error("the JACK server has stopped; start it again");
+  if (jack.server_gone())
+    throw std::runtime_error(fmt::format("the JACK server has stopped{}; start it again",
+                                         options.record.empty() ? "" : ", and the recording is kept up to there"));
 }
 
 }  // namespace echoform::cli

@@ -40,6 +40,7 @@ void render(const RenderOptions& options) {
   } else {
     run_offline(chain, format, {.keep = !options.no_tail}, source, to_file);
   }
+  throw_if_stopped();
   writer.finish();
 }
 

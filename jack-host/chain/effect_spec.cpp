@@ -59,12 +59,6 @@ float parse_value(const PortInfo& port, const std::string& text) {
   return value;
 }
 
-std::filesystem::path absolute_path(const std::string& text, const std::filesystem::path& folder) {
-  const char* home = std::getenv("HOME");
-  return std::filesystem::absolute(
-      text.starts_with("~/") && home != nullptr ? std::filesystem::path(home + text.substr(1)) : folder / text);
-}
-
 }  // namespace
 
 std::string range_text(const PortInfo& port) {
@@ -129,7 +123,7 @@ void EffectSpec::apply(const std::string& key, const std::string& value, const s
   const std::string word = lower(key);
   for (const auto& property : info.file_properties) {
     if (lower(property.name) != word) continue;
-    files[property.name] = absolute_path(value, folder).string();
+    files[property.name] = std::filesystem::absolute(folder / expand_home(value)).string();
     return;
   }
   if (word == "state" && info.is_ours()) {

@@ -27,6 +27,7 @@ class Stage {
   [[nodiscard]] EffectSpec snapshot() const;
   /// Takes the values, files and bypass of a changed copy of `spec()`.
   void update(EffectSpec changed);
+  void set_value(uint32_t port, float value) { values_[port] = spec_.values[port] = value; }
   [[nodiscard]] float value(uint32_t port) const noexcept { return values_[port].load(std::memory_order_relaxed); }
   [[nodiscard]] int latency() const noexcept;
   /// The longest silence after which sound can still come out.

@@ -111,9 +111,11 @@ std::vector<std::string> JackClient::maintain() {
   const bool removed = port_removed_.exchange(false);
   if (ports_changed_.exchange(false) || removed) second_input_connected_ = jack_port_connected(in_[1]) > 0;
   for (Link& link : links_) {
-    // Only a port that went away is reconnected: a cable that the user pulled stays out.
-    if (removed && !link.lost && jack_port_connected_to(link.ours, link.other.c_str()) == 0 &&
-        jack_port_by_name(client_, link.other.c_str()) == nullptr) {
+    const auto now = std::chrono::steady_clock::now();
+    const bool connected = jack_port_connected_to(link.ours, link.other.c_str()) != 0;
+    if (connected) link.last_connected = now;
+    // Only a port that went away is reconnected, though it may be back already. A cable that the user pulled stays out.
+    if (removed && !link.lost && !connected && now - link.last_connected < std::chrono::seconds(5)) {
       link.lost = true;
       news.push_back(link.other + " is gone; waiting for it to come back");
     }

@@ -2,6 +2,8 @@
 
 #include <jack/jack.h>
 
+#include <chrono>
+
 #include "jack-host/live/processor.hpp"
 
 namespace echoform::host {
@@ -44,6 +46,7 @@ class JackClient {
     jack_port_t* ours;
     bool incoming;
     bool lost = false;
+    std::chrono::steady_clock::time_point last_connected = std::chrono::steady_clock::now();
   };
 
   void add_link(const Link& link);

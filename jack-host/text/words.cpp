@@ -103,6 +103,11 @@ std::vector<std::string> split_words(std::string_view line) {
   }
 }
 
+std::string expand_home(const std::string& path) {
+  const char* home = std::getenv("HOME");
+  return path.starts_with("~/") && home != nullptr ? home + path.substr(1) : path;
+}
+
 std::string quote_word(std::string_view word) {
   const auto plain = [](unsigned char c) {
     return c < 0x80 &&

@@ -13,6 +13,9 @@ std::string decode_text(std::string_view bytes);
 /// Splits a line at spaces, minding quotes and dropping a # comment. Throws UsageError.
 std::vector<std::string> split_words(std::string_view line);
 
+/// A path with a leading ~/ made absolute, as a shell would.
+std::string expand_home(const std::string& path);
+
 /// Spells `word` so that `split_words` reads it back.
 std::string quote_word(std::string_view word);
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 #include <boost/test/unit_test.hpp>
+#include <complex>
 #include <nlohmann/json.hpp>
 
 #include "tests/support/echoes.hpp"

@@ -1,14 +1,11 @@
 #include <boost/test/unit_test.hpp>
 #include <csignal>
+#include <optional>
 
-#include "tests/support/process.hpp"
+#include "tests/cli/live_rig.hpp"
 
 namespace echoform::test {
 BOOST_FIXTURE_TEST_SUITE(live, WithJackServer)
-
-bool connected(const std::string& port, const std::string& other) {
-  return contains(shell("jack_lsp -c " + port).out, other);
-}
 
 BOOST_AUTO_TEST_CASE(an_echo_and_its_inverse_give_the_speech_back) {
   const Signal voice = speech(48000, 2.5);
@@ -50,6 +47,62 @@ BOOST_AUTO_TEST_CASE(it_connects_only_as_told) {
   write_text("kept.wav", "yesterday's take");
   BOOST_TEST(fails_with("echoform live --in system:mic --record kept.wav comb", 1, "system:capture_1"));
   BOOST_TEST(read_text("kept.wav") == "yesterday's take");
+}
+
+BOOST_AUTO_TEST_CASE(latency_is_reported_to_jack_and_taken_out_of_the_recording) {
+  LiveRun run("--no-connect dereverb");
+  BOOST_TEST(
+      eventually([] { return contains(shell("jack_lsp -l echoform:out_1").out, "capture latency = [ 1536 1536 ]"); }));
+  run.ask("set dereverb zero_latency=1");
+  BOOST_TEST(eventually([] { return contains(shell("jack_lsp -l echoform:out_1").out, "capture latency = [ 0 0 ]"); }));
+  write_audio("in.wav", {{noise(9000)}});
+  succeed("echoform live --play in.wav --record out.wav dereverb amount=0");
+  BOOST_TEST((read_audio("out.wav").channels[0] == noise(9000)));
+}
+
+BOOST_AUTO_TEST_CASE(it_plays_through_new_buffer_sizes_and_freewheeling) {
+  const Signal input = noise(size_t{40} * 48000);
+  write_audio("in.wav", {{input}});
+  LiveRun run("--play in.wav --record out.wav comb delay=10 feedforward=0.5 feedback=0");
+  for (const char* size : {"8192", "64", "1024"}) {
+    succeed(std::string("jack_bufsize ") + size);
+    BOOST_TEST(grows("out.wav", 12000));
+  }
+  succeed("jack_freewheel y");
+  BOOST_TEST(run.wait().status == 0);
+  BOOST_TEST(sdr(mixed(input, delayed(input, 480), 0.5), read_audio("out.wav").channels[0]) > 120);
+}
+
+BOOST_AUTO_TEST_CASE(a_microphone_that_comes_back_is_connected_again) {
+  std::optional<LiveRun> microphone(std::in_place, "--name mic --no-connect");
+  const LiveRun run("--in mic:out_1 comb");
+  microphone->quit();
+  BOOST_TEST(eventually([&] { return contains(run.err(), "mic:out_1 is gone"); }));
+  microphone.emplace("--name mic --no-connect");
+  BOOST_TEST(eventually([] { return connected("echoform:in_1", "mic:out_1"); }));
+}
+
+BOOST_AUTO_TEST_CASE(when_the_server_dies_the_recording_is_kept) {
+  LiveRun run("--record out.wav comb");
+  BOOST_TEST(grows("out.wav", 9600));
+  server.signal(SIGKILL);
+  const Outcome outcome = run.wait();
+  BOOST_TEST((outcome.status == 1 && contains(outcome.err, "the JACK server has stopped")), outcome.err);
+  BOOST_TEST(read_audio("out.wav").channels[0].size() >= 9600U);
+}
+
+BOOST_AUTO_TEST_CASE(when_the_disk_fills_the_recording_is_kept) {
+  const Outcome outcome = shell("ulimit -f 100; echoform live --record out.wav comb");
+  BOOST_TEST((outcome.status == 1 && contains(outcome.err, "free space")), outcome.err);
+  BOOST_TEST(read_audio("out.wav").channels[0].size() > 25000U);
+}
+
+BOOST_AUTO_TEST_CASE(a_killed_recording_lacks_under_a_second) {
+  LiveRun run("--record out.wav comb");
+  BOOST_TEST(grows("out.wav", 72000));
+  run.signal(SIGKILL);
+  run.wait();
+  BOOST_TEST(read_audio("out.wav").channels[0].size() + 24000 > read_text("out.wav").size() / 4);
 }
 
 BOOST_AUTO_TEST_CASE(with_no_server_it_says_how_to_start_one) {

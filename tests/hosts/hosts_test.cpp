@@ -6,7 +6,7 @@
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {
-BOOST_FIXTURE_TEST_SUITE(hosts, InScratchFolder)
+BOOST_FIXTURE_TEST_SUITE(hosts, InScratchFolder, *boost::unit_test::label("other_programs"))
 
 /// Installs the build under "prefix", and returns the start of a command that sees only that.
 std::string installed() {

@@ -1,10 +1,12 @@
 #include <boost/test/unit_test.hpp>
 
 #include "jack-host/text/chain_text.hpp"
+#include "jack-host/text/command.hpp"
 #include "jack-host/text/names.hpp"
 #include "jack-host/text/quantity.hpp"
 #include "jack-host/text/usage_error.hpp"
 #include "jack-host/text/words.hpp"
+#include "tests/fuzz/parsers.hpp"
 #include "tests/support/files.hpp"
 
 namespace echoform::test {
@@ -89,6 +91,24 @@ BOOST_AUTO_TEST_CASE(quantities_convert_to_the_unit_of_the_control) {
   for (const char* text : {"", "fast", "nan", "inf", "1e999", "1,000", "1.000,5", "3dB", "1..2", "0x10"}) {
     BOOST_CHECK_THROW(host::parse_quantity(text, "ms"), host::UsageError);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_stream_is_cut_into_lines_however_it_arrives) {
+  host::LineCutter cutter;
+  BOOST_TEST(cutter.take("sta").empty());
+  BOOST_TEST(cutter.take("tus\nhelp\nqu") == (std::vector<std::string>{"status", "help"}));
+  BOOST_TEST(cutter.take(std::string(9000, 'x') + "\nquit").size() == 1U);
+  BOOST_TEST(cutter.take("") == std::vector<std::string>{"quit"});
+}
+
+BOOST_AUTO_TEST_CASE(what_the_fuzzer_found_stays_mended) {
+  int replayed = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(ECHOFORM_SOURCE "/tests/fuzz/corpus")) {
+    const std::string bytes = read_text(entry.path());
+    BOOST_TEST_CHECKPOINT(entry.path());
+    replayed += 1 + LLVMFuzzerTestOneInput(reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
+  }
+  BOOST_TEST(replayed >= 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_misspelt_name_gets_the_nearest) {

@@ -30,8 +30,8 @@ Process::Process(const std::string& command) : log_(unique_log_name()) {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) throw std::runtime_error("no pipe");
   std::signal(SIGPIPE, SIG_IGN);
-  const std::string script = "export PATH='" ECHOFORM_BUILD "/cli':$PATH; exec >" + log_ + ".out 2>" + log_ +
-                             ".err; set -o pipefail; " + command;
+  const std::string script = "export PATH=${ECHOFORM_PROGRAM_FOLDER:-'" ECHOFORM_BUILD "/cli'}:$PATH; exec >" + log_ +
+                             ".out 2>" + log_ + ".err; set -o pipefail; " + command;
   pid_ = fork();
   if (pid_ == 0) {
     setpgid(0, 0);
@@ -114,7 +114,7 @@ bool eventually(const std::function<bool()>& condition, double seconds) {
 // Synchronous mode makes the server wait for a late client, so a busy machine cannot drop a block.
 WithJackServer::WithJackServer()
     : server_name(private_server_name()),
-      server("JACK_NO_AUDIO_RESERVATION=1 exec jackd --no-realtime --sync --timeout 2000 --name " + server_name +
+      server("JACK_NO_AUDIO_RESERVATION=1 exec jackd --no-realtime --sync --timeout 300 --name " + server_name +
              " -d dummy -r 48000 -p 512") {
   setenv("JACK_DEFAULT_SERVER", server_name.c_str(), 1);
   setenv("JACK_NO_START_SERVER", "1", 1);

@@ -14,6 +14,7 @@ struct Outcome {
 };
 
 /// A shell command in the background, with the built `echoform` first on PATH. It is killed if left running.
+/// ECHOFORM_PROGRAM_FOLDER names the folder of another build to test.
 class Process {
  public:
   explicit Process(const std::string& command);
@@ -43,7 +44,7 @@ std::string succeed(const std::string& command);
 /// Whether the command exits with `status` and one line on stderr that holds `piece`. Prints what it saw if not.
 bool fails_with(const std::string& command, int status, std::string_view piece);
 /// Polls until `condition` holds, and says whether it did in time.
-bool eventually(const std::function<bool()>& condition, double seconds = 30);
+bool eventually(const std::function<bool()>& condition, double seconds = 20);
 
 /// A fixture: a private jackd with the dummy driver at 48 kHz.
 class WithJackServer : public InScratchFolder {

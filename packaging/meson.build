@@ -1,0 +1,6 @@
+data = get_option('datadir')
+install_man('echoform.1')
+install_data('echoform.bash', rename: 'echoform', install_dir: data / 'bash-completion/completions')
+install_data('echoform-microphone.conf', install_dir: data / 'echoform')
+install_data('../README.md', install_dir: data / 'doc/echoform')
+install_subdir('../docs', install_dir: data / 'doc/echoform')

@@ -169,7 +169,8 @@ void run(int argc, char** argv) {
     if (used.empty()) throw host::UsageError("name a command; 'echoform --help' lists them");
     throw host::UsageError(std::string(error.what()) + "; see 'echoform " + used[0]->get_name() + " --help'");
   }
-  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output; check the pipe or the disk");
+  if (std::fflush(stdout) != 0 || std::fflush(results()) != 0)
+    throw std::runtime_error("cannot write to standard output; check the pipe or the disk");
 }
 
 }  // namespace

@@ -43,6 +43,14 @@ void throw_if_stopped() {
   if (caught_signal != 0) throw std::runtime_error("interrupted; no file was changed");
 }
 
+FILE* results() {
+  static FILE* const stream = [] {
+    FILE* copy = fdopen(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3), "w");
+    return copy != nullptr && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 ? copy : stdout;
+  }();
+  return stream;
+}
+
 void tell(const std::string& message) {
   show_status("");
   std::string line = message;

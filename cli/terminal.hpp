@@ -14,6 +14,9 @@ void throw_if_stopped();
 /// A signal makes this pipe end, since libsndfile would go on waiting for it. Negative for none.
 void end_pipe_on_signal(int descriptor);
 
+/// The real standard output. From the first call on, what other people's plugins print goes to stderr instead.
+FILE* results();
+
 /// One line on stderr.
 void tell(const std::string& message);
 void warn(const std::string& message);

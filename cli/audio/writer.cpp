@@ -25,14 +25,15 @@ AudioWriter::AudioWriter(const std::string& path, const Description& source, App
   SF_INFO info{.samplerate = rate_, .channels = channels_, .format = format_for(container, source)};
   bits_ = integer_bits(info.format);
   if (path == "-") {
-    if (isatty(STDOUT_FILENO) != 0)
+    if (isatty(fileno(results())) != 0)
       throw host::UsageError("'-' would write audio to the terminal; pipe it into a program, or name a file");
     // libsndfile writes no WAV to a pipe, so it writes bare samples and `emit` passes them on.
     static SF_VIRTUAL_IO emit{
         [](void*) -> sf_count_t { return 0; }, [](sf_count_t, int, void*) -> sf_count_t { return 0; }, nullptr,
         [](const void* bytes, sf_count_t count, void*) -> sf_count_t {
-          return host::write_all(STDOUT_FILENO, {static_cast<const char*>(bytes), static_cast<size_t>(count)}) ? count
-                                                                                                               : 0;
+          return host::write_all(fileno(results()), {static_cast<const char*>(bytes), static_cast<size_t>(count)})
+                     ? count
+                     : 0;
         },
         [](void*) -> sf_count_t { return 0; }};
     write_stream_header(info.format);
@@ -62,7 +63,7 @@ void AudioWriter::write_stream_header(int format) {
   const int float_bits = (format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE ? 64 : 32;
   const std::string header =
       wav_header(rate_, channels_, bits_ > 0 ? bits_ : float_bits, bits_ == 0, unknown_wav_length);
-  if (!host::write_all(STDOUT_FILENO, header)) fail("the pipe is closed");
+  if (!host::write_all(fileno(results()), header)) fail("the pipe is closed");
 }
 
 void AudioWriter::fail(const std::string& reason) const {

@@ -10,8 +10,9 @@ std::vector<host::EffectWords> ChainOptions::parse(bool required) const {
   for (auto& effect : host::parse_chain(words)) effects.push_back(std::move(effect));
   if (effects.size() > host::max_chain_effects)
     throw host::UsageError(fmt::format("a chain holds at most {} effects; remove some", host::max_chain_effects));
-  if (effects.empty() && file.empty() && required)
-    throw host::UsageError("no effect is named; add one such as 'comb', or see 'echoform list'");
+  if (effects.empty() && required)
+    throw host::UsageError(fmt::format("no effect is named{}; add one such as 'comb', or see 'echoform list'",
+                                       file.empty() ? "" : " in " + file));
   return effects;
 }
 

@@ -43,7 +43,7 @@ void clean(const CleanOptions& options) {
   }
   throw_if_stopped();
   writer.finish();
-  std::fputs(found.c_str(), options.output == "-" ? stderr : stdout);
+  std::fputs(found.c_str(), options.output == "-" ? stderr : results());
 }
 
 }  // namespace echoform::cli

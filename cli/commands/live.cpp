@@ -45,7 +45,7 @@ void attend(const LiveOptions& options, host::JackClient& jack, host::Processor&
   host::MidiMap midi;
   host::Meters meters(processor, jack, rack);
   host::Console console(rack, midi, meters);
-  Prompt prompt(options.play != "-", options.record == "-" ? stderr : stdout);
+  Prompt prompt(options.play != "-", options.record == "-" ? stderr : results());
   const auto going = [&] {
     return stop_signal() == 0 && !console.quitting() && !transport.finished() && !jack.server_gone();
   };
@@ -71,6 +71,7 @@ void attend(const LiveOptions& options, host::JackClient& jack, host::Processor&
 }  // namespace
 
 void live(const LiveOptions& options) {
+  results();
   const auto effects = options.chain.parse(false);
   std::unique_ptr<AudioReader> source;
   if (!options.record.empty()) container_for(options.record);

@@ -11,6 +11,7 @@
 namespace echoform::cli {
 
 void render(const RenderOptions& options) {
+  results();
   const auto effects = options.chain.parse(true);
   container_for(options.output);
   refuse_same_file(options.input, options.output);

@@ -3,10 +3,12 @@
 #include "cli/audio/offline.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
+#include "cli/terminal.hpp"
 
 namespace echoform::cli {
 
 void response(const ResponseOptions& options) {
+  results();
   const auto effects = options.chain.parse(true);
   PageFile page(options.report.html, {});
   host::Library library;

@@ -4,6 +4,7 @@
 #include "cli/report/json.hpp"
 #include "cli/report/page.hpp"
 #include "cli/report/text.hpp"
+#include "cli/terminal.hpp"
 #include "jack-host/text/names.hpp"
 #include "jack-host/text/usage_error.hpp"
 
@@ -26,7 +27,7 @@ void PageFile::write(const std::vector<Analysis>& analyses) {
 }
 
 void print_report(const std::vector<Analysis>& analyses, bool as_json) {
-  std::fputs((as_json ? json_report(analyses) : full_text(analyses)).c_str(), stdout);
+  std::fputs((as_json ? json_report(analyses) : full_text(analyses)).c_str(), results());
 }
 
 }  // namespace echoform::cli

@@ -49,7 +49,7 @@ float parse_value(const PortInfo& port, const std::string& text) {
     return port.labels[find_name(text, names_of(port.labels, &PortInfo::Label::text), "value of " + port.symbol)].value;
   }
   const double exact = at_place(port.symbol + ": ", [&] { return parse_quantity(text, port.unit); });
-  const auto value = static_cast<float>(std::clamp(exact, -1e30, 1e30));
+  const auto value = static_cast<float>(exact);
   if (value < port.minimum || value > port.maximum) {
     throw UsageError(fmt::format("{}={} is out of range; give {}", port.symbol, text, range_text(port)));
   }

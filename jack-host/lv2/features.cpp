@@ -28,6 +28,7 @@ Features::Features(double rate, LV2_Worker_Schedule* worker)
   options_ = {option(LV2_PARAMETERS__sampleRate, LV2_ATOM__Float, &rate_),
               option(LV2_BUF_SIZE__minBlockLength, LV2_ATOM__Int, &min_block),
               option(LV2_BUF_SIZE__maxBlockLength, LV2_ATOM__Int, &max_block),
+              option(LV2_BUF_SIZE__nominalBlockLength, LV2_ATOM__Int, &max_block),
               option(LV2_BUF_SIZE__sequenceSize, LV2_ATOM__Int, &atom_buffer_bytes),
               {}};
   features_ = {{LV2_URID__map, urid_map()},

@@ -71,10 +71,12 @@ double parse_quantity(std::string_view text, std::string_view unit) {
   if (error != std::errc() || !std::isfinite(value) || given == nullptr) {
     throw UsageError(fmt::format("{} is not a number; write one like 0.5, 250ms or -6dB", shown(text)));
   }
-  if (given->symbol.empty()) return value;
+  // Too large is for the range check to tell.
+  const auto bounded = [](double number) { return std::clamp(number, -1e30, 1e30); };
+  if (given->symbol.empty()) return bounded(value);
   const UnitSpelling* wanted = find_unit(unit);
-  if (wanted != nullptr && wanted->base == given->base) return value * given->factor / wanted->factor;
-  if (unit.empty() && given->base == "db") return std::pow(10.0, value / 20);
+  if (wanted != nullptr && wanted->base == given->base) return bounded(value * given->factor / wanted->factor);
+  if (unit.empty() && given->base == "db") return bounded(std::pow(10.0, value / 20));
   throw UsageError(fmt::format("{} has the wrong unit; give {}", shown(text),
                                unit.empty() ? "a plain number" : fmt::format("it in {}", unit)));
 }

@@ -27,9 +27,14 @@ BOOST_AUTO_TEST_CASE(its_presets_and_its_worker_work) {
   succeed("echoform render in.wav b.wav --no-tail http://drobilla.net/plugins/mda/Detune");
   BOOST_TEST(sdr(read_audio("a.wav").channels[0], read_audio("b.wav").channels[0]) < 20);
 
+  // This preset is state, not port values: a unit impulse that the plugin loads on its worker.
+  succeed("echoform render in.wav c.wav 'http://gareus.org/oss/lv2/zeroconvolv#Mono' preset='No-OP Mono'");
+  BOOST_TEST(sdr(speech(48000, 1), read_audio("c.wav").channels[0]) > 80);
+
+  // This one takes its file through an atom port, halves it, and prints as it works.
   write_audio("late.wav", {{delayed(impulse(2000), 1000)}});
-  succeed("echoform render in.wav c.wav 'http://gareus.org/oss/lv2/zeroconvolv#CfgMono' ir=late.wav");
-  BOOST_TEST(sdr(delayed(speech(48000, 1), 1000), read_audio("c.wav").channels[0]) > 40);
+  succeed("echoform render in.wav - 'http://gareus.org/oss/lv2/convoLV2#Mono' impulse=late.wav > d.wav");
+  BOOST_TEST(sdr(part(scaled(delayed(speech(48000, 1), 1000), 0.5), 0, 40000), read_audio("d.wav").channels[0]) > 60);
 }
 
 BOOST_AUTO_TEST_CASE(one_that_cannot_run_says_why) {

@@ -12,6 +12,8 @@ add_project_arguments(
     '-Wno-psabi',
     # GCC 12 cannot pair a coroutine's placement new with its delete.
     '-Wno-mismatched-new-delete',
+    # In a unity build it takes a lambda in a coroutine's frame for a type in a header.
+    '-Wno-subobject-linkage',
   ),
   '-DECHOFORM_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')

@@ -19,13 +19,13 @@ constexpr float least_search_gain = 0.04F;
 
 }  // namespace
 
-EchoSearch::EchoSearch(Slicer& its_slicer, double rate, int max_frames)
+EchoSearch::EchoSearch(Slicer& its_slicer, double rate, int max_samples)
     : Sliced{its_slicer},
       rate_(rate),
       decimation_(std::max(1, static_cast<int>(rate / search_rate))),
       low_pass_(8 * decimation_ + 1),
       filtered_(256 * decimation_),
-      fft_(static_cast<int>(std::bit_ceil<unsigned>(max_frames / decimation_) / 2)),
+      fft_(static_cast<int>(std::bit_ceil<unsigned>(max_samples / decimation_) / 2)),
       samples_(2 * fft_.bins()),
       row_(fft_.row_size()) {
   for (size_t j = 0; j < low_pass_.size(); ++j)

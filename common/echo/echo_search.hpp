@@ -17,7 +17,7 @@ using EchoCandidates = SmallList<EchoCandidate, 6>;
 /// Proposes echoes from the cepstrum, where a copy of gain a is a spike of a / 2 whatever the source.
 class EchoSearch : public Sliced {
  public:
-  EchoSearch(Slicer& its_slicer, double rate, int max_frames);
+  EchoSearch(Slicer& its_slicer, double rate, int max_samples);
 
   /// Strongest first. `signal` has `echo_reach` samples before it.
   Task find(std::span<const float> signal, EchoCandidates& found);

@@ -9,7 +9,7 @@ namespace echoform {
 namespace {
 
 constexpr int tap_count = Echo::length;
-constexpr double product_cost = 900;
+constexpr double multiply_cost = 900;
 
 double dot(const EchoSlope::Vector& a, const EchoSlope::Vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -55,7 +55,7 @@ Task EchoSolver::fit_plain(double offset, PlainFit& best) {
     const double move = spacing * std::clamp((above - below) / (2 * bend), -4.0, 4.0);
     const PlainFit moved = plain_at(std::clamp(best.offset + move, Echo::lead - 3.0, Echo::lead + 3.0));
     if (moved.score > best.score) best = moved;
-    co_await slicer.spend(5 * product_cost);
+    co_await slicer.spend(5 * multiply_cost);
   }
 }
 

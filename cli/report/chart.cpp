@@ -73,8 +73,8 @@ std::string Chart::line(size_t count, double step, const std::function<double(si
                                           static_cast<double>(count)));
   };
   for (int column = 0; column < chart_columns; ++column) {
-    double lowest = INFINITY;
-    double highest = -INFINITY;
+    double lowest = HUGE_VAL;
+    double highest = -HUGE_VAL;
     for (size_t k = index_at(column), end = index_at(column + 1); k < end; ++k) {
       const double height = 1000 * std::clamp(1 - y.share(value(k)), -0.02, 1.02);
       lowest = std::min(lowest, height);

@@ -27,7 +27,7 @@ class RandomRoom : public ResponseSource {
   explicit RandomRoom(double rate) : rate_(rate) {}
   void start(const Shape& shape) noexcept;
   [[nodiscard]] int length() const noexcept override { return length_; }
-  double next(int path, std::span<float> samples) noexcept override;
+  double next(int index, std::span<float> samples) noexcept override;
 
  private:
   struct Path {

@@ -54,11 +54,12 @@ void DeReverb::configure(const Settings& settings, Change change) noexcept {
 void DeReverb::end_frame() noexcept {
   const int size = framing_.size;
   const int hop = framing_.hop();
+  const auto channels = static_cast<int>(channels_.size());
   const float* window = window_.data();
   float* samples = samples_.data();
   Complex* spectrum = spectrum_.data();
   remover_.advance();
-  for (int k = 0; k < static_cast<int>(channels_.size()); ++k) {
+  for (int k = 0; k < channels; ++k) {
     simd::vectorised(size, [=, in = channels_[k].input.past(size)](int i) { samples[i] = window[i] * in[i]; });
     fft_.forward(samples, spectrum);
     simd::vectorised(framing_.bins(), [=, real = remover_.input().row(0, real_row(k)),
@@ -68,7 +69,7 @@ void DeReverb::end_frame() noexcept {
     });
   }
   remover_.process(std::pow(settings_.amount / usual_amount, 2.0F));
-  for (int k = 0; k < static_cast<int>(channels_.size()); ++k) {
+  for (int k = 0; k < channels; ++k) {
     for (const int path : {0, 1}) {
       simd::vectorised(framing_.bins(), [=, real = remover_.removed().row(path, real_row(k)),
                                          imaginary = remover_.removed().row(path, imaginary_row(k))](int bin) {

@@ -16,7 +16,7 @@ float raised_cosine(float turns) {
   const float xx = x * x;
   const float sine =
       x *
-      (1 - xx * (1.0F / 6 - xx * (1.0F / 120 - xx * (1.0F / 5040 - xx * (1.0F / 362880 - xx * (1.0F / 39916800))))));
+      (1 - xx * (1.0F / 6 - xx * (1.0F / 120 - xx * (1.0F / 5040 - xx * (1.0F / 362880 - xx * (1 / 39916800.0F))))));
   return sine * sine;
 }
 
@@ -67,18 +67,18 @@ void Flanger::sweep(size_t channel, int frames) noexcept {
 /// Takes as many frames at once as the delay allows.
 template <class Lanes>
 void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
-  int frame = 0;
-  const auto take = [&]<class Width>(Width) {
-    if (frame + Width::count > frames || !tap_.can_read(frame, Width::count)) return false;
+  const auto take = [&]<class Width>(Width, int frame) {
+    if (frame + Width::count > frames || !tap_.can_read(frame, Width::count)) return 0;
     const auto delayed = tap_.read<Width>(line, frame, 0);
     Width::store(&delayed_[frame], delayed);
     Width::store(line.head(), Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
     line.advance(Width::count);
-    frame += Width::count;
-    return true;
+    return Width::count;
   };
-  while (frame < frames) {
-    if (!take(Lanes()) && !take(simd::Lanes<4>())) take(simd::Lanes<1>());
+  for (int frame = 0, taken = 0; frame < frames; frame += taken) {
+    taken = take(Lanes(), frame);
+    if (taken == 0) taken = take(simd::Lanes<4>(), frame);
+    if (taken == 0) taken = take(simd::Lanes<1>(), frame);
   }
 }
 

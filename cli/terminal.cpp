@@ -17,13 +17,19 @@ std::atomic<int> caught_signal = 0;
 std::atomic<int> pipe_to_end = -1;
 std::atomic<bool> status_shown = false;
 
+void end_pipe() {
+  if (const int pipe = pipe_to_end.exchange(-1); pipe >= 0) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), pipe);
+}
+
 }  // namespace
 
 void catch_signals() {
   struct sigaction action {};
+  action.sa_handler = [](int) { end_pipe(); };
+  sigaction(SIGURG, &action, nullptr);
   action.sa_handler = [](int signal) {
     caught_signal = signal;
-    if (const int pipe = pipe_to_end.exchange(-1); pipe >= 0) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), pipe);
+    end_pipe();
   };
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction before {};
@@ -36,6 +42,8 @@ void catch_signals() {
 }
 
 void end_pipe_on_signal(int descriptor) { pipe_to_end = descriptor; }
+
+void break_wait_for_pipe(pthread_t thread) { pthread_kill(thread, SIGURG); }
 
 int stop_signal() { return caught_signal; }
 

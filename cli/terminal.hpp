@@ -1,6 +1,8 @@
 // Signals, warnings and progress: how a command meets the person who runs it.
 #pragma once
 
+#include <pthread.h>
+
 #include <chrono>
 #include <string>
 
@@ -13,6 +15,8 @@ int stop_signal();
 void throw_if_stopped();
 /// A signal makes this pipe end, since libsndfile would go on waiting for it. Negative for none.
 void end_pipe_on_signal(int descriptor);
+/// Ends that pipe too, and makes a read or write that `thread` is waiting in return.
+void break_wait_for_pipe(pthread_t thread);
 
 /// The real standard output. From the first call on, what other people's plugins print goes to stderr instead.
 FILE* results();

@@ -28,7 +28,10 @@ Transport::Transport(host::Format format, AudioReader* source, std::string recor
   if (source != nullptr || !record_path_.empty()) capture_ = std::make_unique<host::Tape>(format);
 }
 
-Transport::~Transport() { close_tapes(); }
+Transport::~Transport() {
+  close_tapes();
+  if (thread_.joinable()) stop_thread();
+}
 
 void Transport::close_tapes() {
   if (playback_) playback_->closed = true;
@@ -98,10 +101,19 @@ void Transport::drain(double gap_s) {
   }
 }
 
+void Transport::stop_thread() {
+  thread_.request_stop();
+  for (int waits = 0; !finished_; ++waits) {
+    // After a second, the other end of a pipe must have stalled.
+    if (waits >= 200) break_wait_for_pipe(thread_.native_handle());
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  thread_.join();
+}
+
 void Transport::finish() {
   if (!thread_.joinable()) return;
-  thread_.request_stop();
-  thread_.join();
+  stop_thread();
   if (failure_) std::rethrow_exception(failure_);
   drain(Trimmer::max_tail_s);
   if (recording_) recording_->finish();

@@ -34,6 +34,7 @@ class Transport {
   void drain(double gap_s);
   std::span<const float> resampled(std::span<const float> samples);
   void close_tapes();
+  void stop_thread();
 
   host::Format format_;
   AudioReader* source_;

@@ -1,5 +1,8 @@
 #include <fmt/core.h>
 
+#include <csignal>
+#include <cstring>
+
 #include "cli/audio/output_format.hpp"
 #include "cli/audio/transport.hpp"
 #include "cli/commands/commands.hpp"
@@ -104,9 +107,10 @@ void live(const LiveOptions& options) {
 
   jack.stop();
   transport->finish();
-  if (jack.server_gone())
-    throw std::runtime_error(fmt::format("the JACK server has stopped{}; start it again",
-                                         options.record.empty() ? "" : ", and the recording is kept up to there"));
+  const char* kept = options.record.empty() ? "" : ", and the recording is kept up to there";
+  if (jack.server_gone()) throw std::runtime_error(fmt::format("the JACK server has stopped{}; start it again", kept));
+  if (const int signal = stop_signal(); signal != 0 && signal != SIGINT)
+    throw std::runtime_error(fmt::format("stopped by SIG{}{}", sigabbrev_np(signal), kept));
 }
 
 }  // namespace echoform::cli

@@ -5,7 +5,7 @@
 #include "tests/cli/live_rig.hpp"
 
 namespace echoform::test {
-BOOST_FIXTURE_TEST_SUITE(live, WithJackServer)
+BOOST_FIXTURE_TEST_SUITE(live, WithJackServer, *boost::unit_test::label("jack"))
 
 BOOST_AUTO_TEST_CASE(an_echo_and_its_inverse_give_the_speech_back) {
   const Signal voice = speech(48000, 2.5);
@@ -35,7 +35,8 @@ BOOST_AUTO_TEST_CASE(it_connects_itself_and_stops_on_a_signal) {
     BOOST_TEST(connected("echoform:out_1", "system:playback_1"));
     BOOST_TEST(eventually([&] { return read_text(file).size() > 20000; }));
     host.signal(signal);
-    BOOST_TEST(host.wait().status == 0);
+    BOOST_TEST(host.wait().status == (signal == SIGINT ? 0 : 1));
+    BOOST_TEST(contains(host.err(), "stopped by SIGTERM, and the recording is kept") == (signal == SIGTERM));
     BOOST_TEST(read_audio(file).channels[0].size() > 4800U);
   }
 }
@@ -103,6 +104,22 @@ BOOST_AUTO_TEST_CASE(a_killed_recording_lacks_under_a_second) {
   run.signal(SIGKILL);
   run.wait();
   BOOST_TEST(read_audio("out.wav").channels[0].size() + 24000 > read_text("out.wav").size() / 4);
+}
+
+BOOST_AUTO_TEST_CASE(a_stalled_pipe_does_not_keep_it_from_stopping) {
+  write_audio("in.wav", {{noise(size_t{30} * 48000)}});
+  succeed("mkfifo from to");
+  // Just over the 10 s that are read ahead.
+  const Process source("exec >from; head -c 2000000 in.wav; cat >/dev/null");
+  LiveRun playing("--play from --record out.wav");
+  const Process sink("exec 3<to; cat");
+  LiveRun recording("--name other --record - >to");
+  BOOST_TEST(eventually([] { return read_text("out.wav").size() > 4800; }));
+  succeed("sleep 2");
+  playing.quit();
+  BOOST_TEST(read_audio("out.wav").channels[0].size() > 48000U);
+  recording.signal(SIGINT);
+  BOOST_TEST(contains(recording.wait().err, "check the program that reads it"));
 }
 
 BOOST_AUTO_TEST_CASE(with_no_server_it_says_how_to_start_one) {

@@ -1,5 +1,7 @@
 project('echoform', 'cpp', version: '1.0.0', license: 'GPL-3.0-or-later', meson_version: '>= 1.0',
-        default_options: ['cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=2'])
+        default_options: ['cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=2',
+                          # Most of a build is spent parsing library headers, so files are compiled in groups.
+                          'unity=on', 'unity_size=8'])
 
 cpp = meson.get_compiler('cpp')
 add_project_arguments(
@@ -20,8 +22,9 @@ add_project_arguments(
 
 root = include_directories('.')
 lv2dir = get_option('prefix') / get_option('lv2dir')
-# DSP loops need the vectoriser of -O3. Elsewhere it only slows the build.
-dsp_options = get_option('b_sanitize') == 'none' ? ['optimization=3'] : []
+# DSP loops need the vectoriser of -O3. Elsewhere, and under a sanitizer, it only slows the build.
+sanitized = get_option('b_sanitize') != 'none'
+dsp_options = [sanitized ? 'optimization=1' : 'optimization=3']
 
 fftw = [dependency('fftw3f'), cpp.find_library('fftw3f_threads')]
 fmt = dependency('fmt')

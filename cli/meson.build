@@ -31,4 +31,4 @@ cli = declare_dependency(link_with: static_library('cli', cli_sources, dependenc
                          dependencies: cli_dependencies)
 # CLI11 is slow to optimise and parses a few words.
 program = executable('echoform', 'main.cpp', dependencies: [cli, dependency('CLI11')], install: true,
-                     override_options: ['optimization=1'])
+                     override_options: [sanitized ? 'optimization=0' : 'optimization=1'])

@@ -8,7 +8,7 @@
 #include "tests/cli/live_rig.hpp"
 
 namespace echoform::test {
-BOOST_FIXTURE_TEST_SUITE(console, WithJackServer)
+BOOST_FIXTURE_TEST_SUITE(console, WithJackServer, *boost::unit_test::label("jack"))
 
 std::string chain_of(LiveRun& run) {
   const std::string status = run.ask("status");
@@ -147,8 +147,9 @@ BOOST_AUTO_TEST_CASE(a_midi_controller_moves_a_control) {
 
 BOOST_AUTO_TEST_CASE(a_terminal_gets_a_status_line) {
   write_audio("loud.wav", {{sine(24000, 440, 48000, 1)}});
-  const std::string screen =
-      succeed("script -qec 'echoform live --play loud.wav deecho dereverb' /dev/null < <(sleep 100)");
+  const auto [status, screen, errors] =
+      Process("script -qec 'echoform live --play loud.wav deecho dereverb' /dev/null").wait();
+  BOOST_TEST(status == 0, errors);
   for (const char* piece : {"in[######]", "CLIP", "DSP", "xruns", "no echo", "RT60"})
     BOOST_TEST(contains(screen, piece), piece);
 }

@@ -56,7 +56,7 @@ BOOST_AUTO_TEST_CASE(controls_mean_the_same_in_every_host) {
   }
 }
 
-BOOST_FIXTURE_TEST_CASE(sound_passes_every_plugin_in_jalv, WithJackServer) {
+BOOST_FIXTURE_TEST_CASE(sound_passes_every_plugin_in_jalv, WithJackServer, *boost::unit_test::label("jack")) {
   write_audio("in.wav", {{noise(size_t{60} * 48000, 1, 0.05F)}});
   const Process source("exec echoform live --name source --no-connect --play in.wav");
   std::list<Process> hosts;

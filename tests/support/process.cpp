@@ -33,6 +33,8 @@ Process::Process(const std::string& command) : log_(unique_log_name()) {
   const std::string script = "export PATH=${ECHOFORM_PROGRAM_FOLDER:-'" ECHOFORM_BUILD "/cli'}:$PATH; exec >" + log_ +
                              ".out 2>" + log_ + ".err; set -o pipefail; " + command;
   pid_ = fork();
+  // A signal to -1, or to its negation, would go to processes that are not ours.
+  if (pid_ < 0) throw std::runtime_error("cannot start: " + command);
   if (pid_ == 0) {
     setpgid(0, 0);
     prctl(PR_SET_PDEATHSIG, SIGTERM);

@@ -15,20 +15,20 @@ namespace {
 
 using Spectrum = std::vector<std::complex<double>>;
 
-void transform(Spectrum& x, double sign) {
-  const size_t half = x.size() / 2;
-  if (half == 0) return;
-  Spectrum even(half);
-  Spectrum odd(half);
-  const auto turn = std::polar(1.0, sign * std::numbers::pi / static_cast<double>(half));
-  std::complex<double> twiddle = 1;
-  for (size_t i = 0; i < half; ++i, twiddle *= turn) {
-    even[i] = x[i] + x[i + half];
-    odd[i] = (x[i] - x[i + half]) * twiddle;
+/// A plain radix-2 FFT in place. Forward leaves the bins in bit-reversed order, which is how the inverse takes them.
+void transform(Spectrum& x, bool forward) {
+  for (size_t step = 1; step < x.size(); step *= 2) {
+    const size_t half = forward ? x.size() / 2 / step : step;
+    const auto turn = std::polar(1.0, (forward ? -1 : 1) * std::numbers::pi / static_cast<double>(half));
+    for (size_t start = 0; start < x.size(); start += 2 * half) {
+      std::complex<double> twiddle = 1;
+      for (size_t i = start; i < start + half; ++i, twiddle *= turn) {
+        const auto other = forward ? x[i + half] : x[i + half] * twiddle;
+        x[i + half] = forward ? (x[i] - other) * twiddle : x[i] - other;
+        x[i] += other;
+      }
+    }
   }
-  transform(even, sign);
-  transform(odd, sign);
-  for (size_t i = 0; i < x.size(); ++i) x[i] = (i % 2 == 0 ? even : odd)[i / 2];
 }
 
 }  // namespace
@@ -102,10 +102,10 @@ Signal convolved(View signal, View response) {
   Spectrum b(response.begin(), response.end());
   for (Spectrum* x : {&a, &b}) {
     x->resize(std::bit_ceil(result.size()));
-    transform(*x, -1);
+    transform(*x, true);
   }
   for (size_t i = 0; i < a.size(); ++i) a[i] *= b[i];
-  transform(a, 1);
+  transform(a, false);
   for (size_t i = 0; i < result.size(); ++i)
     result[i] = static_cast<float>(a[i].real() / static_cast<double>(a.size()));
   return result;

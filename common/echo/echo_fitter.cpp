@@ -89,7 +89,10 @@ Task EchoFitter::refine(int most_steps, bool& changed) {
 
 Task EchoFitter::refit_part(FrameRange part, Verdict& verdict) {
   verdict.accepted = false;
-  if (model_.empty() || part.end - part.begin < window_.frames_per_second() / 2) co_return;
+  if (model_.empty()) co_return;
+  int sounding = 0;
+  for (int frame = part.begin; frame < part.end; ++frame) sounding += window_.over_noise(frame) ? 1 : 0;
+  if (sounding < window_.frames_per_second() / 2) co_return;
   verdict.model = model_;
   for (int round = 0; round < 2; ++round) {
     double saving = 0;
@@ -99,6 +102,9 @@ Task EchoFitter::refit_part(FrameRange part, Verdict& verdict) {
       return std::abs(a.gain - b.gain) < 0.03F && std::abs(a.delay - b.delay) < 0.3;
     };
     if (std::equal(model_.begin(), model_.end(), verdict.model.begin(), alike)) co_return;
+    // In so short a part, a free filter learns the notes that are sounding.
+    const auto stays_plain = [](const Echo& before, const Echo& after) { return before.coloured || !after.coloured; };
+    if (!std::equal(model_.begin(), model_.end(), verdict.model.begin(), stays_plain)) co_return;
   }
   co_await window_.measure(verdict.model, trial_costs_);
   const Comparison comparison{window_, costs_, trial_costs_, model_.strongest()->delay};
@@ -147,10 +153,9 @@ Task EchoFitter::first_look(EchoCandidate candidate, Evidence& evidence) {
 }
 
 /// A drum loop or a held note repeats for ever, an echo once. The two differ from the second repeat on.
-Task EchoFitter::is_repeat(const Verdict& verdict, bool& repeat) {
-  const Echo& echo = verdict.model[verdict.model.size() - 1];
-  co_await window_.measure_as_repeat(model_, echo, other_costs_);
-  const FrameRange later{std::max(verdict.extent.begin, window_.frame_at(2 * echo.delay)), verdict.extent.end};
+Task EchoFitter::is_repeat(const EchoModel& rest, const Echo& echo, FrameRange extent, bool& repeat) {
+  co_await window_.measure_as_repeat(rest, echo, other_costs_);
+  const FrameRange later{std::max(extent.begin, window_.frame_at(2 * echo.delay)), extent.end};
   const Evidence evidence = Comparison{window_, other_costs_, trial_costs_, 2 * echo.delay}.over(later);
   // The second repeat of a weak echo can be lost in noise, so there it only must not speak against it.
   repeat = evidence.frames < 0.3 * window_.frames_per_second() ||
@@ -168,7 +173,9 @@ Task EchoFitter::fit_newest(Verdict& verdict) {
     if (std::abs(echo.gain) < least_echo_gain / 2) co_return;
     co_await window_.measure_slopes(verdict.model, trial_costs_, round < steps ? verdict.extent : FrameRange());
     verdict.extent = comparison.extent();
-    if (comparison.over(verdict.extent).significance() < 3) co_return;
+    const double significance = comparison.over(verdict.extent).significance();
+    verdict.promising = significance > 1 && std::abs(echo.gain) >= least_echo_gain;
+    if (significance < 3) co_return;
   }
   const Evidence evidence = comparison.over(verdict.extent);
   verdict.confidence = evidence.confidence();
@@ -196,8 +203,42 @@ Task EchoFitter::trial(EchoCandidate candidate, Verdict& verdict) {
     co_await fit_newest(verdict);
   }
   bool repeat = false;
-  if (verdict.accepted && old == nullptr) co_await is_repeat(verdict, repeat);
+  if (verdict.accepted && old == nullptr)
+    co_await is_repeat(model_, verdict.model[verdict.model.size() - 1], verdict.extent, repeat);
   verdict.accepted = verdict.accepted && !repeat;
+}
+
+Task EchoFitter::widen(const EchoCandidates& candidates, Verdict& verdict) {
+  EchoModel model = verdict.model;
+  for (const EchoCandidate& candidate : candidates) {
+    const bool fits = !model.full() && model.loop_gain() + std::abs(candidate.gain) < max_loop_gain;
+    if (fits && std::abs(candidate.gain) >= least_echo_gain && model.at(candidate.delay) == nullptr)
+      model.add(Echo::plain(candidate.delay, candidate.gain));
+  }
+  for (int round = 0; round < 2 && model.size() > verdict.model.size(); ++round) {
+    double saving = 0;
+    co_await window_.measure_slopes(model, trial_costs_, whole());
+    co_await step(model, saving);
+    for (int k = model.size() - 1; k >= model_.size(); --k) {
+      if (std::abs(model[k].gain) < least_echo_gain) model.remove(k);
+    }
+  }
+  if (model.size() <= verdict.model.size()) co_return;
+  co_await window_.measure(model, trial_costs_);
+  Evidence evidence;
+  for (int k = model.size() - 1; k >= model_.size(); --k) {
+    EchoModel rest = model;
+    rest.remove(k);
+    co_await window_.measure(rest, other_costs_);
+    const Comparison comparison{window_, other_costs_, trial_costs_, model[k].delay};
+    const FrameRange extent = comparison.extent();
+    evidence = comparison.over(whole());
+    if (extent.end - extent.begin < window_.frames() || !convinces(evidence)) co_return;
+    bool repeat = false;
+    co_await is_repeat(rest, model[k], whole(), repeat);
+    if (repeat) co_return;
+  }
+  verdict = {.accepted = true, .model = model, .extent = whole(), .confidence = evidence.confidence()};
 }
 
 }  // namespace echoform

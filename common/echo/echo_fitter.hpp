@@ -13,7 +13,9 @@ class EchoFitter : public Sliced {
  public:
   struct Verdict {
     bool accepted = false;
-    /// The model with the new echo last.
+    /// It helps, but may be hidden by other echoes.
+    bool promising = false;
+    /// The model with the new echoes last.
     EchoModel model;
     FrameRange extent;
     float confidence = 0;
@@ -39,6 +41,9 @@ class EchoFitter : public Sliced {
   Task search(EchoCandidates& found);
   /// Tries the model with one more echo. A gain of 0 means that it is not known.
   Task trial(EchoCandidate candidate, Verdict& verdict);
+  /// Adds the candidates to a promising verdict all at once, if each then convinces. Weak echoes hide each other: the
+  /// pauses deepen little until the last is gone.
+  Task widen(const EchoCandidates& candidates, Verdict& verdict);
   /// Fits the model to one part alone. Accepted if that is clearly better there and worse elsewhere: an echo changed.
   Task refit_part(FrameRange part, Verdict& verdict);
   /// What adding this echo as it is would save.
@@ -47,7 +52,7 @@ class EchoFitter : public Sliced {
  private:
   Task step(EchoModel& model, double& saving);
   Task fit_newest(Verdict& verdict);
-  Task is_repeat(const Verdict& verdict, bool& repeat);
+  Task is_repeat(const EchoModel& rest, const Echo& echo, FrameRange extent, bool& repeat);
   [[nodiscard]] FrameRange whole() const noexcept { return {0, window_.frames()}; }
 
   EchoWindow window_;

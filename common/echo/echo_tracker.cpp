@@ -190,6 +190,7 @@ Task EchoTracker::add_echo(int index, bool search, bool& added) {
 
   EchoFitter::Verdict verdict;
   co_await fitter_.trial(*next, verdict);
+  if (verdict.promising) co_await fitter_.widen(candidates, verdict);
   if (!verdict.accepted || verdict.extent.end < fitter_.window().frames()) {
     // In a short window, even a true echo fails.
     if (fitter_.window().samples() > 3 * rate_) channel.failed.add(*next);
@@ -200,8 +201,10 @@ Task EchoTracker::add_echo(int index, bool search, bool& added) {
   channel.level = fitter_.window().level();
   channel.failed.clear();
   Channel& other = channels_[channels_.size() - 1 - index];
-  if (&other != &channel && !other.canceller.model().full() && other.canceller.model().at(next->delay) == nullptr)
-    other.hints.add({next->delay, 0});
+  for (const Echo& echo : verdict.model) {
+    const bool news = fitter_.model().at(echo.delay) == nullptr && other.canceller.model().at(echo.delay) == nullptr;
+    if (&other != &channel && news && !other.canceller.model().full()) other.hints.add({echo.delay, 0});
+  }
   if (verdict.extent.begin > 0) {
     channel.epoch = window_start_ + fitter_.window().sample_at(verdict.extent.begin);
     co_await load(channel, verdict.model);

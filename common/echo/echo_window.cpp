@@ -11,6 +11,7 @@ namespace {
 constexpr int slice_samples = 2048;
 constexpr double cost_band_hz = 7000;
 constexpr float silence_share = 3e-3F;  // -25 dB
+constexpr float pause_share = 0.1F;
 constexpr float muted_share = 1e-7F;
 constexpr double least_frame_s = 0.04;
 
@@ -64,12 +65,14 @@ Task EchoWindow::prepare(int samples, float known_level, Costs& costs) {
   double log_noise = 0;
   int noise_frames = 0;
   double total = 0;
+  float lowest = INFINITY;
   std::fill(floors_.begin(), floors_.end(), 0.0F);
   for (int frame = 0; frame < frames_; ++frame) {
     const float* start = &input_[frame * hop_];
     frame_powers_[frame] = simd::vectorised_sum(fft_.size(), [start](int i) { return start[i] * start[i]; }) /
                            static_cast<float>(fft_.size());
     total += frame_powers_[frame];
+    if (frame_powers_[frame] > 0) lowest = std::min(lowest, frame_powers_[frame]);
     co_await slicer.spend(0.1 * fft_.size());
     if (frame % 4 != 0 || frame_powers_[frame] == 0) continue;
     transform(start, spectrum_);
@@ -87,7 +90,11 @@ Task EchoWindow::prepare(int samples, float known_level, Costs& costs) {
   }
   level_ = static_cast<float>(total / std::max(frames_, 1));
   sound_threshold_ = std::max(silence_share * std::max(level_, known_level), 1e-14F);
-  set_floors(static_cast<float>(std::exp(log_noise / std::max(noise_frames, 1))), std::max(noise_frames, 1));
+  const auto noise = static_cast<float>(std::exp(log_noise / std::max(noise_frames, 1)));
+  // The quietest frames are pauses only if noise can explain them, even noise with far more lows than highs.
+  pause_threshold_ = std::min(
+      {3 * lowest, pause_share * std::max(level_, known_level), 100 * noise / static_cast<float>(fft_.size())});
+  set_floors(noise, std::max(noise_frames, 1));
   const EchoModel none;
   co_await measure(none, costs);
 }
@@ -104,10 +111,14 @@ void EchoWindow::set_floors(float noise, int frames_summed) noexcept {
   }
 }
 
-bool EchoWindow::tells(int frame, double delay) const noexcept {
+int EchoWindow::source_of(int frame, double delay) const noexcept {
   const int source = frame - static_cast<int>(std::lround(delay / hop_));
-  if (frame_powers_[frame] <= muted_share / silence_share * sound_threshold_) return false;
-  return frame_powers_[source >= 0 ? source : frame] > sound_threshold_;
+  return source >= 0 ? source : frame;
+}
+
+bool EchoWindow::tells(int frame, double delay) const noexcept {
+  return frame_powers_[frame] > muted_share / silence_share * sound_threshold_ &&
+         frame_powers_[source_of(frame, delay)] > sound_threshold_;
 }
 
 Task EchoWindow::copy(const float* from, float* to, int count) {
@@ -203,7 +214,7 @@ Task EchoWindow::scan(const EchoModel& model, Costs& costs, FrameRange range) {
     weigh_frame();
     co_await slicer.spend(1.3 * transform_cost_);
     for (int k = 0; k < model.size() && frame >= range.begin && frame < range.end; ++k) {
-      if (!tells(frame, model[k].delay)) continue;
+      if (!tells(frame, model[k].delay) || !over_noise(source_of(frame, model[k].delay))) continue;
       accumulate(frame, model[k], sums_[k]);
       co_await slicer.spend(1.2 * transform_cost_);
     }

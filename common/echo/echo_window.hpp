@@ -45,7 +45,11 @@ class EchoWindow : public Sliced {
   [[nodiscard]] std::span<float> scratch() noexcept { return derivative_; }
   /// Whether this frame can show an echo of this delay: there was sound then, and the input is not muted now.
   [[nodiscard]] bool tells(int frame, double delay) const noexcept;
-  /// Whether what sounded then lies inside the window.
+  /// The frame whose echo arrives in this one, or itself if that lies before the window.
+  [[nodiscard]] int source_of(int frame, double delay) const noexcept;
+  /// Whether this frame stands over the recording's noise, which has no echo.
+  [[nodiscard]] bool over_noise(int frame) const noexcept { return frame_powers_[frame] > pause_threshold_; }
+  /// Whether what sounded a delay before lies inside the window.
   [[nodiscard]] bool reaches(int frame, double delay) const noexcept { return frame * hop_ >= delay; }
 
   [[nodiscard]] Costs make_costs() const { return Costs(input_.size() / hop_); }
@@ -83,7 +87,7 @@ class EchoWindow : public Sliced {
   int hop_, cost_bins_;
   double transform_cost_;
   int samples_ = 0, frames_ = 0;
-  float level_ = 0, sound_threshold_ = 0;
+  float level_ = 0, sound_threshold_ = 0, pause_threshold_ = 0;
   Buffer input_, output_, derivative_;
   Buffer window_, windowed_, frame_powers_;
   /// These two have a bin of margin at each end.

@@ -11,6 +11,12 @@ struct Evidence {
   double magnitudes = 0;
   int frames = 0;
 
+  void add(double frame_saving) noexcept {
+    saving += frame_saving;
+    squares += frame_saving * frame_saving;
+    magnitudes += std::abs(frame_saving);
+    frames += frame_saving != 0 ? 1 : 0;
+  }
   /// The saving in standard deviations, if frames were better or worse by chance alone.
   [[nodiscard]] double significance() const noexcept { return saving / std::sqrt(squares + 1e-9); }
   /// From 0 when frames improve by chance, to 1 when all do.

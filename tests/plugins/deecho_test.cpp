@@ -31,6 +31,20 @@ BOOST_AUTO_TEST_CASE(it_finds_four_echoes) {
   BOOST_TEST(live_sdr({{0.0712, 0.25}, {0.3111, -0.2}, {0.5234, 0.22}, {1.1011, 0.18}}, 8) > 35);
 }
 
+BOOST_AUTO_TEST_CASE(weak_echoes_that_hide_each_other_are_found_together) {
+  for (const double first_s : {0.027, 0.13, 0.29})
+    BOOST_TEST(live_sdr({{first_s, 0.25}, {0.0448, 0.2}, {0.4057, -0.25}}, 3.6, 4.6) > 25, first_s);
+}
+
+BOOST_AUTO_TEST_CASE(a_noisy_pause_is_not_the_end_of_an_echo) {
+  const Signal voice = joined(joined(speech(rate, 6), Signal(size_t{2} * rate)), speech(rate, 1, 1));
+  const Signal hiss = noise(voice.size(), 1, 0.006F);
+  // The true inverse leaves the hiss, raised by 1 / (1 - a^2).
+  const double best = db(energy(between(voice, 8)) / energy(between(hiss, 8)) * (1 - 0.6 * 0.6));
+  const Signal output = Rig("deecho", rate).run(mixed(with_echoes(voice, rate, {{0.1, 0.6}}), hiss));
+  BOOST_TEST(sdr(between(voice, 8), between(output, 8)) > best - 1);
+}
+
 BOOST_AUTO_TEST_CASE(it_follows_a_change_within_five_seconds) {
   for (const double at_s : {7.5, 9.1, 11.4}) {
     BOOST_TEST(live_sdr({{0.25, 0.6, 0, 0, at_s}, {0.4, 0.5, 0, at_s}}, at_s + 5, at_s + 7) > 25);

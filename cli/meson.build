@@ -1,10 +1,11 @@
 json = dependency('nlohmann_json')
-cli_dependencies = [core, host, sndfile, soxr, json]
+cli_dependencies = [core, host, sndfile, soxr, json, dependency('taglib')]
 cli_sources = files(
   'audio/offline.cpp',
   'audio/output_format.cpp',
   'audio/reader.cpp',
   'audio/spool.cpp',
+  'audio/tags.cpp',
   'audio/transport.cpp',
   'audio/trimmer.cpp',
   'audio/writer.cpp',

@@ -2,11 +2,11 @@
 
 #include <sndfile.h>
 
-#include <map>
 #include <memory>
 #include <optional>
-#include <string>
 #include <vector>
+
+#include "cli/audio/tags.hpp"
 
 namespace echoform::cli {
 
@@ -20,8 +20,7 @@ struct Description {
   int format = SF_FORMAT_FLOAT;
   /// Unknown for a pipe or a recording.
   std::optional<int64_t> frames;
-  /// By SF_STR_ kind.
-  std::map<int, std::string> tags;
+  Tags tags;
   std::optional<SF_BROADCAST_INFO> broadcast;
   std::optional<SF_CUES> cues;
   std::vector<int> channel_map;

@@ -77,20 +77,31 @@ int format_for(int container, const Description& source) {
     return std::find(rates.begin(), rates.end(), source.rate) != rates.end();
   };
   const int codec = container & SF_FORMAT_SUBMASK;
-  const bool rate_fits = codec == SF_FORMAT_OPUS
-                             ? rate_in({8000, 12000, 16000, 24000, 48000})
-                             : codec != SF_FORMAT_MPEG_LAYER_III ||
-                                   rate_in({8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000});
+  if ((codec == SF_FORMAT_OPUS && !rate_in({8000, 12000, 16000, 24000, 48000})) ||
+      (codec == SF_FORMAT_MPEG_LAYER_III && !rate_in({8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000}))) {
+    throw std::runtime_error(
+        fmt::format("{} has no rate of {} Hz; resample the input to 48000 Hz, or write .ogg or .flac",
+                    codec == SF_FORMAT_OPUS ? "Opus" : "MP3", source.rate));
+  }
   if (container == SF_FORMAT_WAV && may_outgrow_wav(source)) container = SF_FORMAT_RF64;
   if (container == SF_FORMAT_WAV && source.channels > 2) container = SF_FORMAT_WAVEX;
   const bool piped = (container & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW;
   for (const int encoding : codec != 0 ? std::vector{codec} : encodings_like(source.format)) {
     const SF_INFO info{.samplerate = source.rate, .channels = source.channels, .format = container | encoding};
     if (piped && (encoding < SF_FORMAT_PCM_16 || encoding > SF_FORMAT_DOUBLE)) continue;
-    if (rate_fits && sf_format_check(&info) == SF_TRUE) return info.format;
+    if (sf_format_check(&info) == SF_TRUE) return info.format;
   }
   throw std::runtime_error(fmt::format("that format cannot hold {} channel(s) at {} Hz; write a .wav file instead",
                                        source.channels, source.rate));
+}
+
+std::optional<double> lossy_compression(int format) {
+  switch (format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_MPEG_LAYER_III: return 0;  // LAME's -V0
+    case SF_FORMAT_VORBIS: return 0.2;        // -q8
+    case SF_FORMAT_OPUS: return 0.6;          // about 100 kb/s a channel
+    default: return std::nullopt;
+  }
 }
 
 int integer_bits(int format) {

@@ -11,6 +11,9 @@ int container_for(const std::string& path);
 /// do not fit.
 int format_for(int container, const Description& source);
 
+/// For a lossy codec, a level high enough in quality for sound that may have been through one before.
+std::optional<double> lossy_compression(int format);
+
 /// The width of an integer sample format, or 0 for floating point and the codecs that take it.
 int integer_bits(int format);
 

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <sstream>
 
+#include "cli/audio/channel_order.hpp"
 #include "cli/audio/spool.hpp"
 #include "cli/terminal.hpp"
 #include "jack-host/pending_file.hpp"
@@ -120,8 +121,9 @@ void AudioReader::explain_unreadable() const {
 
 void AudioReader::read_metadata() {
   for (int kind = SF_STR_FIRST; kind <= SF_STR_LAST; ++kind) {
-    if (const char* text = sf_get_string(file_.get(), kind)) description_.tags[kind] = text;
+    if (const char* text = sf_get_string(file_.get(), kind)) description_.tags.basic[kind] = text;
   }
+  if (lseek(descriptor_.get(), 0, SEEK_CUR) >= 0) read_full_tags(descriptor_.get(), description_.tags);
   if (SF_BROADCAST_INFO broadcast{};
       sf_command(file_.get(), SFC_GET_BROADCAST_INFO, &broadcast, sizeof broadcast) == SF_TRUE)
     description_.broadcast = broadcast;
@@ -157,15 +159,16 @@ std::span<float> AudioReader::read(std::span<float> samples) {
   const sf_count_t frames =
       sf_readf_float(file_.get(), samples.data(), static_cast<sf_count_t>(samples.size()) / description_.channels);
   position_ += frames;
-  if (stop_signal() != 0) return samples.first(frames * description_.channels);
-  if (frames == 0) {
+  if (frames == 0 && stop_signal() == 0) {
     // An MP3's length can be an estimate.
     const bool exact = (description_.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
     const auto expected = static_cast<double>(description_.frames.value_or(0));
     if (static_cast<double>(position_) < expected * (exact ? 1 : 0.95) || sf_error(file_.get()) != SF_ERR_NO_ERROR)
       warn_truncated();
   }
-  return samples.first(frames * description_.channels);
+  samples = samples.first(frames * description_.channels);
+  reorder_channels(samples, description_.format, description_.channels, Towards::program);
+  return samples;
 }
 
 double AudioReader::progress() const {

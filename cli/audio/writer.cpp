@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/audio/channel_order.hpp"
 #include "cli/audio/output_format.hpp"
 #include "cli/audio/wav_header.hpp"
 #include "cli/terminal.hpp"
@@ -23,6 +24,7 @@ AudioWriter::AudioWriter(const std::string& path, const Description& source, App
     : path_(path), appear_(appear), rate_(source.rate), channels_(source.channels) {
   const int container = container_for(path);
   SF_INFO info{.samplerate = rate_, .channels = channels_, .format = format_for(container, source)};
+  format_ = info.format;
   bits_ = integer_bits(info.format);
   if (path == "-") {
     if (isatty(fileno(results())) != 0)
@@ -43,6 +45,8 @@ AudioWriter::AudioWriter(const std::string& path, const Description& source, App
   }
   if (!file_) fail(sf_strerror(nullptr));
   if (container == SF_FORMAT_WAV) sf_command(file_.get(), SFC_RF64_AUTO_DOWNGRADE, nullptr, SF_TRUE);
+  if (auto level = lossy_compression(format_))
+    sf_command(file_.get(), SFC_SET_COMPRESSION_LEVEL, &*level, sizeof *level);
   write_metadata(source);
   // FLAC and the lossy formats write their headers only now; without this, a file of no frames would be no file.
   const int type = info.format & SF_FORMAT_TYPEMASK;
@@ -51,7 +55,11 @@ AudioWriter::AudioWriter(const std::string& path, const Description& source, App
 }
 
 void AudioWriter::write_metadata(const Description& source) {
-  for (const auto& [kind, text] : source.tags) sf_set_string(file_.get(), kind, text.c_str());
+  if (lossy_compression(format_) || (format_ & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC) {
+    late_tags_ = source.tags;
+  } else {
+    for (const auto& [kind, text] : source.tags.basic) sf_set_string(file_.get(), kind, text.c_str());
+  }
   if (auto broadcast = source.broadcast)
     sf_command(file_.get(), SFC_SET_BROADCAST_INFO, &*broadcast, sizeof *broadcast);
   if (auto cues = source.cues) sf_command(file_.get(), SFC_SET_CUE, &*cues, sizeof *cues);
@@ -90,7 +98,9 @@ void AudioWriter::write(std::span<const float> samples) {
   // The Vorbis encoder copies each write to the stack.
   const size_t piece = size_t{4096} * channels_;
   for (size_t done = 0; done < samples.size(); done += piece) {
-    const auto part = samples.subspan(done, std::min(piece, samples.size() - done));
+    const auto given = samples.subspan(done, std::min(piece, samples.size() - done));
+    std::vector part(given.begin(), given.end());
+    reorder_channels(part, format_, channels_, Towards::file);
     const auto count = static_cast<sf_count_t>(part.size());
     errno = 0;
     const sf_count_t written = bits_ > 0 ? sf_write_int(file_.get(), quantised(part).data(), count)
@@ -106,11 +116,16 @@ void AudioWriter::write(std::span<const float> samples) {
 }
 
 void AudioWriter::finish() {
-  // A codec flushes on closing, and libsndfile drops the error of that write.
+  // Both libraries drop the errors of these last writes.
+  const auto check_space = [this] {
+    if (errno == ENOSPC || errno == EFBIG || errno == EDQUOT) fail(std::generic_category().message(errno));
+  };
   errno = 0;
   const int status = sf_close(file_.release());
-  if (errno == ENOSPC || errno == EFBIG || errno == EDQUOT) fail(std::generic_category().message(errno));
+  check_space();
   if (status != 0) fail(sf_error_number(status));
+  if (pending_) write_full_tags(pending_->descriptor(), late_tags_);
+  check_space();
   if (pending_ && appear_ == Appear::when_complete) pending_->commit();
   if (clipped_ > 0) {
     warn(

@@ -29,7 +29,9 @@ class AudioWriter {
   std::string path_;
   Appear appear_;
   int rate_, channels_;
-  int bits_ = 0;
+  int format_ = 0, bits_ = 0;
+  /// Written when the sound is complete.
+  Tags late_tags_;
   std::optional<host::PendingFile> pending_;
   SoundFile file_{nullptr, sf_close};
   std::vector<int> integers_;

@@ -38,6 +38,7 @@ BOOST_AUTO_TEST_CASE(the_extension_picks_the_format) {
     succeed(fmt::format("echoform render in.wav {0} {1} && echoform render {0} back.wav {1}", name, unchanged));
     BOOST_TEST((read_audio(name).format & SF_FORMAT_TYPEMASK) == type);
     BOOST_TEST(sdr(speech(48000, 1), read_audio("back.wav").channels[0]) > 10, name);
+    BOOST_TEST(8 * read_text(name).size() > 90000U, name << " has too few bits for a second");
   }
   write_audio("odd.wav", {{noise(10)}, 22222});
   BOOST_TEST(fails_with("echoform render odd.wav o.opus comb", 1, "22222 Hz"));
@@ -123,6 +124,45 @@ BOOST_AUTO_TEST_CASE(tags_and_time_stamps_carry_over) {
   BOOST_TEST((contains(tags("a.flac"), "=Tâke 3") && contains(tags("a.flac"), "=Choir")));
   BOOST_TEST((contains(tags("b.wav"), "=Tâke 3") && contains(tags("b.wav"), "time_reference=5000000000")),
              tags("b.wav"));
+}
+
+BOOST_AUTO_TEST_CASE(compressed_formats_keep_every_tag_and_the_cover) {
+  succeed(
+      "ffmpeg -v error -f lavfi -i sine=d=0.5:r=48000 -f lavfi -i color=s=8x8:d=1:r=1 -map 0 -map 1 -c:v png "
+      "-disposition:v attached_pic -metadata 'title=Café 日本' -metadata composer=Anon -metadata "
+      "REPLAYGAIN_TRACK_GAIN=3 "
+      "a.flac");
+  const auto cover = [](const std::string& name) {
+    return succeed("ffmpeg -nostdin -v error -i " + name + " -map 0:v -c copy -f md5 -");
+  };
+  for (const auto& [from, to] :
+       {std::pair{"a.flac", "b.mp3"}, {"b.mp3", "c.ogg"}, {"c.ogg", "d.opus"}, {"d.opus", "e.flac"}}) {
+    succeed(fmt::format("echoform render {} {} {}", from, to, unchanged));
+    const std::string tags = succeed(fmt::format("ffprobe -v error -show_entries format_tags:stream_tags {}", to));
+    BOOST_TEST((contains(tags, "=Café 日本") && contains(tags, "=Anon") && !contains(tags, "REPLAYGAIN")), tags);
+    BOOST_TEST(cover(to) == cover("a.flac"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(surround_channels_keep_their_places_in_ogg) {
+  const std::array pitches{300, 500, 700, 60, 900, 1100, 1300, 1500};
+  for (const auto& [layout, channels] : {std::pair{"3.0", 3}, {"5.0", 5}, {"5.1", 6}, {"6.1", 7}, {"7.1", 8}}) {
+    Signals tones(channels);
+    for (int k = 0; k < channels; ++k) tones[k] = sine(9600, pitches[k], 48000);
+    write_audio("in.wav", {tones});
+    // ffmpeg, as the other end of each direction, knows both orders.
+    succeed(
+        fmt::format("echoform render in.wav ours.ogg {0} && ffmpeg -nostdin -v error -y -i ours.ogg written.wav && "
+                    "ffmpeg -nostdin -v error -y -channel_layout {1} -i in.wav -q 8 theirs.ogg && "
+                    "echoform render theirs.ogg read.wav {0}",
+                    unchanged, layout));
+    for (const char* name : {"written.wav", "read.wav"}) {
+      const Signals heard = read_audio(name).channels;
+      for (int k = 0; k < channels; ++k) {
+        BOOST_TEST(sdr(part(tones[k], 0, 9000), heard.at(k)) > 10, name << " " << layout << " " << k);
+      }
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(nothing_is_lost_to_a_failed_or_interrupted_run) {

@@ -1,5 +1,7 @@
 #include "common/room/reverb_cleaner.hpp"
 
+#include <numeric>
+
 #include "common/blocks/flush_denormals.hpp"
 #include "common/effects/dereverb.hpp"
 
@@ -56,11 +58,39 @@ class RoomPass {
   DeReverb effect_;
 };
 
+struct Correlation {
+  void add(double a, double b) {
+    ++count;
+    sum_a += a, sum_b += b;
+    sum_aa += a * a, sum_bb += b * b, sum_ab += a * b;
+  }
+  /// Pearson's.
+  [[nodiscard]] double coefficient() const {
+    return (count * sum_ab - sum_a * sum_b) /
+           std::sqrt(std::max((count * sum_aa - sum_a * sum_a) * (count * sum_bb - sum_b * sum_b), 1e-300));
+  }
+  double count = 0, sum_a = 0, sum_b = 0, sum_aa = 0, sum_bb = 0, sum_ab = 0;
+};
+
+/// Whether two channels rise and fall together. Those of a two-track interview do not, and share no room.
+bool is_one_scene(const Track& track) {
+  std::vector<float> samples(static_cast<size_t>(0.1 * track.rate()));
+  Correlation loudness;
+  for (int64_t start = 0; start < track.frames(); start += static_cast<int64_t>(samples.size())) {
+    const auto level = [&](int channel) {
+      track.read(channel, start, samples);
+      return std::pow(std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0), 0.25);
+    };
+    loudness.add(level(0), level(1));
+  }
+  return loudness.coefficient() > 0.6;
+}
+
 }  // namespace
 
 FoundRoom remove_reverb(Track& track, float amount, const ProgressCallback& progress) {
   const FlushDenormals flush;
-  const int width = track.channels() == 2 ? 2 : 1;
+  const int width = track.channels() == 2 && is_one_scene(track) ? 2 : 1;
   const auto rehearsal = static_cast<int64_t>(rehearsal_s * track.rate());
   FoundRoom room;
   for (int first = 0; first < track.channels(); first += width) {

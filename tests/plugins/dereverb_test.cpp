@@ -188,5 +188,14 @@ BOOST_AUTO_TEST_CASE(a_file_is_clean_from_its_first_word_and_a_dry_one_is_left_a
   BOOST_TEST((dry.samples[0] == speech(rate, 20)));
 }
 
+BOOST_AUTO_TEST_CASE(the_tracks_of_an_interview_are_cleaned_apart) {
+  const InRoom guest(0.7, 1, 12);
+  const Signal host = speech(rate, 12, 12.3);
+  MemoryTrack track({host, guest.heard}, rate);
+  remove_reverb(track, 0.7F, [](double) {});
+  BOOST_TEST((track.samples[0] == host));
+  BOOST_TEST(guest.gain_db(track.samples[1], 0) > 2);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace echoform::test

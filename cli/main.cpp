@@ -3,6 +3,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
 #include "jack-host/text/names.hpp"
+#include "jack-host/text/quantity.hpp"
 #include "jack-host/text/usage_error.hpp"
 
 namespace echoform::cli {
@@ -93,12 +94,17 @@ void add_clean(CLI::App& app) {
                                         "  echoform clean lecture.wav lecture-clean.wav\n"
                                         "  echoform clean stream.flac fixed.flac --only echo");
   add_files(*command, options->input, options->output);
-  command->add_option("--only", options->only, "Remove just one of the two")->check(CLI::IsMember({"echo", "reverb"}));
-  command->add_option("--amount", options->amount, "How much reverb to remove, from 0 to 1 (default: 0.7)")
-      ->check(CLI::Range(0.0, 1.0));
+  command->add_option("--only", options->only, "Remove just one of the two")
+      ->transform(CLI::IsMember({"echo", "reverb"}, CLI::ignore_case));
+  const auto set_amount = [&amount = options->amount](const std::string& text) {
+    amount = static_cast<float>(host::parse_quantity(text, ""));
+    if (amount < 0 || amount > 1) throw host::UsageError("--amount " + text + " is out of range; give 0 to 1");
+  };
+  command->add_option_function<std::string>("--amount", set_amount, "How much reverb to remove (default: 0.7)")
+      ->type_name("0..1");
   add_html(*command, options->html);
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
-      ->check(CLI::IsMember({"best", "textbook"}));
+      ->transform(CLI::IsMember({"best", "textbook"}, CLI::ignore_case));
 }
 
 void add_analyze(CLI::App& app) {
@@ -107,10 +113,9 @@ void add_analyze(CLI::App& app) {
                   "  echoform analyze lecture.wav\n"
                   "  echoform analyze before.wav after.wav --html report.html\n"
                   "  echoform analyze clap.wav --impulse --json");
-  command
-      ->add_option("FILE", options->files, "Audio file, or - for standard input; a second is compared with the first")
-      ->required()
-      ->expected(1, 2);
+  const auto add_file = [&files = options->files](const std::string& name) { files.push_back(name); };
+  command->add_option_function<std::string>("FILE", add_file, "Audio file, or - for standard input")->required();
+  command->add_option_function<std::string>("OTHER", add_file, "A file to compare with the first");
   command->add_flag("--impulse", options->impulse, "The file is an impulse response or a clap");
   add_report(*command, options->report);
 }
@@ -159,8 +164,16 @@ void run(int argc, char** argv) {
   add_clean(app);
   add_analyze(app);
   add_response(app);
+  // CLI11 takes its words last first.
+  std::vector<std::string> words(argv + 1, argv + argc);
+  const bool asks_help = !words.empty() && words.front() == "help";
+  std::reverse(words.begin(), words.end());
+  if (asks_help) {
+    words.pop_back();
+    words.insert(words.begin(), "--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(words);
   } catch (const CLI::Success& answer) {
     app.exit(answer);
   } catch (const CLI::ParseError& error) {

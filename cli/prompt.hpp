@@ -4,7 +4,7 @@
 
 namespace echoform::cli {
 
-/// The live console on standard input, with a status line above the prompt when there is a terminal.
+/// The live console on standard input, with a status line below the prompt when there is a terminal.
 class Prompt {
  public:
   /// Standard input and output may be taken by audio.
@@ -23,7 +23,7 @@ class Prompt {
   bool reading_;
   FILE* answers_;
   host::LineCutter lines_;
-  std::string shown_;
+  bool shown_ = false;
 };
 
 }  // namespace echoform::cli

@@ -7,6 +7,7 @@ lv2_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlinks'
 
 text_sources = files('text/chain_text.cpp', 'text/command.cpp', 'text/names.cpp', 'text/quantity.cpp', 'text/words.cpp')
 host_sources = text_sources + files(
+  'chain/advice.cpp',
   'chain/effect_spec.cpp',
   'chain/stage.cpp',
   'live/console.cpp',

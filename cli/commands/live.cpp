@@ -42,6 +42,17 @@ void connect_ports(host::JackClient& jack, const LiveOptions& options) {
   for (const auto& port : chosen(options.outputs, false)) jack.connect_output(port, side++ % 2);
 }
 
+/// A microphone's take cannot be made again, so it moves aside.
+void keep_earlier_take(const std::filesystem::path& path) {
+  namespace fs = std::filesystem;
+  if (std::error_code missing; path == "-" || !fs::is_regular_file(path, missing) || fs::is_empty(path)) return;
+  fs::path aside = path;
+  for (int number = 1; fs::exists(aside); ++number)
+    aside.replace_filename(fmt::format("{}-{}{}", path.stem().string(), number, path.extension().string()));
+  fs::rename(path, aside);
+  tell(fmt::format("the earlier '{}' is now '{}'", path.string(), aside.string()));
+}
+
 /// The control thread's work, until the run ends.
 void attend(const LiveOptions& options, host::JackClient& jack, host::Processor& processor, host::Rack& rack,
             const Transport& transport, host::ControlSocket* socket) {
@@ -99,6 +110,8 @@ void live(const LiveOptions& options) {
 
   jack.start(*processor);
   connect_ports(jack, options);
+  for (const auto& warning : rack->warnings()) warn(warning);
+  if (options.play.empty()) keep_earlier_take(options.record);
   transport->start(*processor);
   processor->rolling = true;
   tell(fmt::format("running as '{}' at {} Hz, adding {:.1f} ms of latency; type 'help' for commands, Ctrl-C to stop",

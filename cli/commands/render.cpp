@@ -19,6 +19,7 @@ void render(const RenderOptions& options) {
   AudioReader reader(options.input);
   const host::Format format{static_cast<double>(reader.description().rate), reader.description().channels};
   const host::Chain chain(library, effects, format);
+  for (const auto& warning : chain.warnings) warn(warning);
   for (const auto& stage : chain.stages) {
     for (const auto& file : stage->spec().files) refuse_same_file(file.second, options.output);
   }

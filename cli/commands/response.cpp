@@ -14,6 +14,7 @@ void response(const ResponseOptions& options) {
   host::Library library;
   const host::Format format{static_cast<double>(options.rate), 1};
   const host::Chain chain(library, effects, format);
+  for (const auto& warning : chain.warnings) warn(warning);
 
   bool sent = false;
   const Source impulse = [&](std::span<float> samples) {

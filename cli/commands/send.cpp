@@ -22,8 +22,9 @@ void send(const SendOptions& options) {
     if (word.starts_with("ir=")) word = "ir=" + std::filesystem::absolute(host::expand_home(word.substr(3))).string();
   }
   const std::string reply = host::send_command(options.socket, line());
-  std::puts(reply.c_str());
-  if (reply.starts_with("error ")) throw std::runtime_error(reply.substr(6));
+  const bool failed = reply.starts_with("error ");
+  if (!failed || isatty(STDOUT_FILENO) == 0) std::puts(reply.c_str());
+  if (failed) throw std::runtime_error(reply.substr(6));
 }
 
 }  // namespace echoform::cli

@@ -14,7 +14,7 @@ PageFile::PageFile(const std::string& path, const std::vector<std::string>& audi
   if (path.empty()) return;
   // `--html take.wav` with the report's name forgotten would replace a recording.
   const std::string extension = host::lower(std::filesystem::path(path).extension().string());
-  if (!extension.empty() && extension != ".html" && extension != ".htm")
+  if (path == "-" || (!extension.empty() && extension != ".html" && extension != ".htm"))
     throw host::UsageError("--html names the page to write, not " + host::shown(path) + "; end it in .html");
   for (const auto& audio : audio_files) refuse_same_file(audio, path);
   file_.emplace(path);

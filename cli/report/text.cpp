@@ -109,8 +109,9 @@ std::string verdict(const Analysis& analysis) {
     sentences.emplace_back(analysis.acoustics ? "There is no steady decay to measure." : "A room can be heard.");
   }
   if (sentences.empty())
-    return analysis.length_s < 2 ? "This is too short to show an echo or a room."
-                                 : "There is no echo and no reverb to remove.";
+    return analysis.length_s < 2
+               ? "This is too short to show an echo or a room. For a clap or a response, add --impulse."
+               : "There is no echo and no reverb to remove.";
   return fmt::format("{}", fmt::join(sentences, " "));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "jack-host/chain/advice.hpp"
 #include "jack-host/chain/stage.hpp"
 
 namespace echoform::host {
@@ -11,7 +12,11 @@ struct Chain {
     // Every word is checked before anything slow is loaded.
     std::vector<EffectSpec> specs;
     specs.reserve(effects.size());
-    for (const auto& effect : effects) specs.emplace_back(library, effect, format);
+    for (const auto& effect : effects) {
+      if (!library.has_effect(effect.name)) refuse_stray_word(effect, specs.empty() ? nullptr : &specs.back());
+      for (auto& warning : idle_settings(effect, specs.emplace_back(library, effect, format)))
+        warnings.push_back(std::move(warning));
+    }
     for (auto& spec : specs) stages.push_back(std::make_shared<Stage>(std::move(spec), format, options));
   }
 
@@ -33,6 +38,7 @@ struct Chain {
   }
 
   std::vector<std::shared_ptr<Stage>> stages;
+  std::vector<std::string> warnings;
 };
 
 }  // namespace echoform::host

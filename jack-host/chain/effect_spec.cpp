@@ -123,7 +123,11 @@ void EffectSpec::apply(const std::string& key, const std::string& value, const s
   const std::string word = lower(key);
   for (const auto& property : info.file_properties) {
     if (lower(property.name) != word) continue;
-    files[property.name] = std::filesystem::absolute(folder / expand_home(value)).string();
+    std::string path = expand_home(value);
+    // As written on Windows.
+    if (std::error_code missing; !std::filesystem::exists(folder / path, missing))
+      std::replace(path.begin(), path.end(), '\\', '/');
+    files[property.name] = std::filesystem::absolute(folder / path).string();
     return;
   }
   if (word == "state" && info.is_ours()) {

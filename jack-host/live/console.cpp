@@ -23,6 +23,19 @@ std::vector<Setting> settings_in(std::vector<std::string> words) {
   return parsed[0].settings;
 }
 
+/// `save take.wav` is easily typed, and must not cost the take.
+void refuse_other_files(const std::filesystem::path& path) {
+  const std::string extension = lower(path.extension().string());
+  for (const char* audio : {".wav", ".flac", ".aiff", ".ogg", ".opus", ".mp3"}) {
+    if (extension == audio) throw UsageError("save writes the chain, not sound; name it NAME.chain, or use --record");
+  }
+  try {
+    if (std::error_code missing; std::filesystem::is_regular_file(path, missing)) read_chain_file(path);
+  } catch (const UsageError&) {
+    throw UsageError(shown(path.string()) + " exists and is no chain file; give another name");
+  }
+}
+
 }  // namespace
 
 std::optional<std::string> Console::answer(std::string_view line) {
@@ -103,6 +116,7 @@ std::string Console::add(Words words) {
 }
 
 void Console::save(const std::string& path) const {
+  refuse_other_files(path);
   PendingFile file(path);
   file.write("# An Echoform chain: use it with --chain, or load it in the console.\n");
   for (const auto& effect : rack_.stages())

@@ -97,7 +97,8 @@ bool JackClient::connect(const Link& link) const {
 
 void JackClient::add_link(const Link& link) {
   if (!connect(link)) {
-    const auto ports = audio_ports(client_, link.incoming ? JackPortIsOutput : JackPortIsInput);
+    auto ports = audio_ports(client_, link.incoming ? JackPortIsOutput : JackPortIsInput);
+    std::erase_if(ports, [this](const std::string& port) { return port.starts_with(name() + ":"); });
     throw std::runtime_error(fmt::format("cannot connect the JACK port {}; the {} are {}", shown(link.other),
                                          link.incoming ? "sources" : "destinations", fmt::join(ports, ", ")));
   }

@@ -12,6 +12,8 @@ class Rack {
 
   Rack(Library& library, Format format, Processor& processor, const std::vector<EffectWords>& effects);
 
+  /// About the chain that it started with.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return chain_->warnings; }
   [[nodiscard]] const Stages& stages() const { return chain_->stages; }
   /// Faded out, and not yet in the chain. Throws if one cannot be made, and then nothing has changed.
   [[nodiscard]] Stages make(const std::vector<EffectWords>& effects) const;

@@ -62,6 +62,10 @@ Library::Library(const fs::path& own_folder)
   }
 }
 
+bool Library::has_effect(const std::string& name) const {
+  return std::find(names_.begin(), names_.end(), lower(name)) != names_.end();
+}
+
 PluginInfo Library::find(const std::string& name, int channels, double rate) {
   if (name.find(':') == std::string::npos) {
     const std::string& effect = names_[find_name(name, names_, "effect")];

@@ -13,6 +13,7 @@ class Library {
   explicit Library(const std::filesystem::path& own_folder = find_own_folder());
 
   [[nodiscard]] const std::vector<std::string>& effect_names() const { return names_; }
+  [[nodiscard]] bool has_effect(const std::string& name) const;
 
   /// One of ours by name, in the version that suits `channels`, or any plugin by URI. Throws UsageError.
   PluginInfo find(const std::string& name, int channels, double rate);

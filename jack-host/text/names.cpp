@@ -11,6 +11,7 @@ namespace echoform::host {
 namespace {
 
 constexpr size_t longest_shown = 100;
+constexpr size_t longest_list = 20;
 
 size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<size_t> row(b.size() + 1);
@@ -54,11 +55,11 @@ size_t find_name(std::string_view name, const std::vector<std::string>& known, s
                  [&](const auto& other) { return edit_distance(wanted, lower(other)); });
   const size_t nearest = std::min_element(distances.begin(), distances.end()) - distances.begin();
   if (distances[nearest] == 0) return nearest;
-  std::string message = fmt::format("no {} is called {}; did you mean {}?", kind, shown(name), shown(known[nearest]));
-  if (2 * distances[nearest] > wanted.size() && known.size() > 1 && known.size() <= 16) {
-    message += fmt::format(" The choices are {}", fmt::join(known, ", "));
-  }
-  throw UsageError(message);
+  const bool near = 2 * distances[nearest] <= wanted.size() || lower(known[nearest]).starts_with(wanted);
+  throw UsageError(fmt::format("no {} is called {}; {}", kind, shown(name),
+                               near || known.size() > longest_list
+                                   ? fmt::format("did you mean {}?", shown(known[nearest]))
+                                   : fmt::format("the choices are {}", fmt::join(known, ", "))));
 }
 
 }  // namespace echoform::host

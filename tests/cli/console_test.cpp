@@ -42,6 +42,7 @@ BOOST_AUTO_TEST_CASE(each_command_has_a_one_line_answer) {
 
 BOOST_AUTO_TEST_CASE(a_failed_command_changes_nothing) {
   LiveRun run("comb comb convolver");
+  write_audio("take.w64", {{noise(100)}, 48000, SF_FORMAT_W64 | SF_FORMAT_FLOAT});
   write_text("bad.chain", "reverb\ncomb delay=9s");
   const std::string before = run.ask("get 1") + run.ask("get 3");
   for (const auto& [command, piece] : {std::pair<std::string, const char*>{"sett 1 delay=1", "did you mean 'set'"},
@@ -53,6 +54,8 @@ BOOST_AUTO_TEST_CASE(a_failed_command_changes_nothing) {
                                        {"load bad.chain", "line 2"},
                                        {"set 3 ir=none.wav", "No such file"},
                                        {"save no/such/folder", "cannot write"},
+                                       {"save take.wav", "not sound"},
+                                       {"save take.w64", "no chain file"},
                                        {"map 200 1 gain", "0 to 127"},
                                        {"unmap 7", "not mapped"},
                                        {std::string(50000, 'x'), "at most 4096"}}) {
@@ -61,6 +64,7 @@ BOOST_AUTO_TEST_CASE(a_failed_command_changes_nothing) {
   }
   BOOST_TEST(run.ask("get 1") + run.ask("get 3") == before);
   BOOST_TEST(chain_of(run) == "comb,comb,convolver");
+  BOOST_TEST((read_audio("take.w64").channels[0] == noise(100)));
   run.quit();
 }
 

@@ -50,6 +50,14 @@ BOOST_AUTO_TEST_CASE(it_connects_only_as_told) {
   BOOST_TEST(read_text("kept.wav") == "yesterday's take");
 }
 
+BOOST_AUTO_TEST_CASE(an_earlier_take_moves_aside) {
+  write_text("take.wav", "second");
+  write_text("take-1.wav", "first");
+  LiveRun("--record take.wav").quit();
+  BOOST_TEST(read_text("take-1.wav") + read_text("take-2.wav") == "firstsecond");
+  BOOST_TEST(read_audio("take.wav").rate == 48000);
+}
+
 BOOST_AUTO_TEST_CASE(latency_is_reported_to_jack_and_taken_out_of_the_recording) {
   LiveRun run("--no-connect dereverb");
   BOOST_TEST(

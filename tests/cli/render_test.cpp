@@ -69,6 +69,11 @@ BOOST_AUTO_TEST_CASE(wrong_words_get_the_mend) {
                                      {"comb normalize=0.5", "whole number"},
                                      {"comb delay=3Hz", "give it in ms"},
                                      {"--normalise comb", "did you mean '--normalize'?"},
+                                     {"delay", "the choices are chorus, comb"},
+                                     {"reverb hall", "write preset=hall"},
+                                     {"reverb decay 2", "write decay=VALUE"},
+                                     {"convolver in.wav", "put ir= before"},
+                                     {"in.wav", "put --chain before"},
                                      {"", "no effect is named"}}) {
     BOOST_TEST(fails_with(std::string("echoform render in.wav out.wav ") + words, 2, piece));
   }
@@ -76,6 +81,24 @@ BOOST_AUTO_TEST_CASE(wrong_words_get_the_mend) {
   BOOST_TEST(fails_with("echoform", 2, "name a command"));
   BOOST_TEST(fails_with("echoform render none.wav out.wav comb", 1, "No such file"));
   BOOST_TEST(!exists("out.wav"));
+}
+
+BOOST_AUTO_TEST_CASE(a_setting_that_will_not_be_heard_gets_a_warning) {
+  write_audio("in.wav", {{impulse(1)}, 8000});
+  const auto warnings = [](const std::string& words) { return shell("echoform render in.wav out.wav " + words).err; };
+  BOOST_TEST(contains(warnings("deecho delay=100"), "without mode=manual"));
+  BOOST_TEST(contains(warnings("echo preset=dotted delay=500"), "without sync=off"));
+  BOOST_TEST(contains(warnings("convolver"), "without ir=FILE"));
+  BOOST_TEST(warnings("deecho delay=100 mode=manual echo preset=dotted delay=500 sync=off") == "");
+}
+
+BOOST_AUTO_TEST_CASE(options_and_paths_take_the_forms_that_people_type) {
+  write_audio("in.wav", {{impulse(1)}, 8000});
+  succeed("echoform clean in.wav out.wav --only Reverb --amount 0,5 && echoform clean in.wav out.wav --amount 70%");
+  BOOST_TEST(fails_with("echoform clean in.wav out.wav --amount nan", 2, "nan"));
+  BOOST_TEST(fails_with("echoform clean in.wav out.wav --amount 70", 2, "0 to 1"));
+  BOOST_TEST(succeed("echoform help clean") == succeed("echoform clean --help"));
+  succeed(R"(mkdir rooms && cp in.wav rooms && echoform render in.wav out.wav convolver 'ir=rooms\in.wav')");
 }
 
 BOOST_AUTO_TEST_CASE(list_shows_effects_controls_and_presets) {

@@ -6,8 +6,8 @@ namespace echoform {
 namespace {
 
 /// Highs die sooner and matter less, so they get shorter filters.
-int taps_at(double hz) {
-  if (hz < 2000) return 52;
+int taps_at(double hz, int low_taps) {
+  if (hz < 2000) return low_taps;
   if (hz < 4500) return 40;
   return hz < 8000 ? 16 : 8;
 }
@@ -45,20 +45,23 @@ struct Complexes {
 
 }  // namespace
 
-TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int channels)
+TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int channels, int low_taps)
     : Sliced{its_slicer}, channels_(channels) {
   for (int bin = 0; bin < framing.bin_at(20000); bin += width) {
-    const int taps = taps_at(bin * framing.rate / framing.size);
+    const int taps = taps_at(bin * framing.rate / framing.size, low_taps);
     // Two microphones tell more than one in fewer frames.
-    const int order = channels == 1 ? taps : 2 * (taps * 3 / 4);
+    const int order = channels == 1 ? taps : 2 * std::min(taps * 3 / 4, most_stereo_taps);
     groups_.push_back({bin, order, AlignedVector<Cell>(order * (order - 1) / 2), Buffer(order * width),
                        AlignedVector<Cell>(order * channels)});
   }
   reset();
 }
 
-/// The variance of a tap before anything is heard. Later taps are expected to be smaller.
-float TailPredictor::prior(int index) const noexcept { return 0.05F / (1 + 0.1F * static_cast<float>(index)); }
+/// The variance of a tap before anything is heard. Later taps are expected to be smaller. The first two are held back,
+/// since they also predict the early reflections, which help a voice.
+float TailPredictor::prior(int index) const noexcept {
+  return (index < 2 ? 0.015F : 0.05F) / (1 + 0.1F * static_cast<float>(index));
+}
 
 void TailPredictor::reset() noexcept {
   for (Group& group : groups_) {

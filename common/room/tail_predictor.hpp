@@ -14,11 +14,12 @@ class TailPredictor : public Sliced {
  public:
   /// In frames, from the newest frame that is read to the frame that is predicted.
   static constexpr int lead = Framing::overlap;
-  static constexpr int most_taps = 52;
+  static constexpr int most_taps = 72;
   /// How many frames of input `predict` and `learn` read.
   static constexpr int frames_read = most_taps + lead;
 
-  TailPredictor(Slicer& its_slicer, const Framing& framing, int channels);
+  /// `low_taps` is the length of a mono filter under 2 kHz.
+  TailPredictor(Slicer& its_slicer, const Framing& framing, int channels, int low_taps);
 
   void reset() noexcept;
   /// Writes the newest frame of `tail`, for the frame that comes `lead` frames after the newest of `input`.
@@ -29,7 +30,8 @@ class TailPredictor : public Sliced {
 
  private:
   static constexpr int width = 16;
-  static constexpr int most_order = most_taps * max_channels;
+  static constexpr int most_stereo_taps = 39;
+  static constexpr int most_order = std::max(most_taps, 2 * most_stereo_taps);
   /// One complex number for each bin of a group.
   struct alignas(64) Cell {
     std::array<float, width> real, imaginary;

@@ -39,7 +39,7 @@ TailRemover::TailRemover(const Framing& framing, int channels, Memory memory)
       trust_tail_(bins_ / band_bins),
       decay_(framing, memory.decays),
       restraint_(framing),
-      predictor_(slicer_, framing, channels),
+      predictor_(slicer_, framing, channels, memory.low_taps),
       learning_cost_(predictor_.learning_cost()) {
   for (Buffer* buffer :
        {&input_power_, &tail_power_, &shared_power_, &residual_power_, &level_, &recent_power_, &noise_, &floors_,
@@ -176,7 +176,7 @@ void TailRemover::process(float strength) noexcept {
   if (!sounding_) return;
   blur(residual_power_, variances_);
   simd::vectorised(bins_,
-                   [variances = variances_.data(), floors = floors_.data()](int k) { variances[k] += floors[k]; });
+                   [variances = variances_.data(), floors = floors_.data()](int k) { variances[k] += 5 * floors[k]; });
   weigh_trust();
   const float doubt = 1 - trust_[framing_.bin_at(750)];
   learning_ =

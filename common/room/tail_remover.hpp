@@ -13,10 +13,11 @@ class TailRemover {
     /// Seconds of sound that the filter remembers while it is right, and decays that the meter does.
     double filter_s;
     float decays;
+    int low_taps;
   };
-  static constexpr Memory live{20, 300};
-  /// A file is heard twice, so the first seconds need no hurry.
-  static constexpr Memory patient{80, 1e5F};
+  static constexpr Memory live{20, 300, 52};
+  /// A file is heard twice, so the first seconds need no hurry, and it has no deadline.
+  static constexpr Memory patient{80, 1e5F, TailPredictor::most_taps};
 
   TailRemover(const Framing& framing, int channels, Memory memory);
 

@@ -1,10 +1,10 @@
 #include <CLI/CLI.hpp>
 
+#include "chain/text/names.hpp"
+#include "chain/text/quantity.hpp"
+#include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
-#include "jack-host/text/names.hpp"
-#include "jack-host/text/quantity.hpp"
-#include "jack-host/text/usage_error.hpp"
 
 namespace echoform::cli {
 namespace {

@@ -1,14 +1,6 @@
 json = dependency('nlohmann_json')
-cli_dependencies = [core, host, sndfile, soxr, json, dependency('taglib')]
+cli_dependencies = [core, chain, media, host, json]
 cli_sources = files(
-  'audio/offline.cpp',
-  'audio/output_format.cpp',
-  'audio/reader.cpp',
-  'audio/spool.cpp',
-  'audio/tags.cpp',
-  'audio/transport.cpp',
-  'audio/trimmer.cpp',
-  'audio/writer.cpp',
   'commands/analyze.cpp',
   'commands/chain_options.cpp',
   'commands/clean.cpp',
@@ -17,7 +9,6 @@ cli_sources = files(
   'commands/render.cpp',
   'commands/response.cpp',
   'commands/send.cpp',
-  'prompt.cpp',
   'report/analysis.cpp',
   'report/chart.cpp',
   'report/embed.cpp',
@@ -26,6 +17,7 @@ cli_sources = files(
   'report/page.cpp',
   'report/reporter.cpp',
   'report/text.cpp',
+  'spool.cpp',
   'terminal.cpp',
 )
 cli = declare_dependency(link_with: static_library('cli', cli_sources, dependencies: cli_dependencies),

@@ -1,45 +1,13 @@
-core_sources = files(
-  'blocks/fft.cpp',
-  'blocks/fir.cpp',
-  'blocks/stepped_fft.cpp',
-  'convolution/engine.cpp',
-  'convolution/level.cpp',
-  'convolution/partitions.cpp',
-  'convolution/random_room.cpp',
-  'convolution/response_loader.cpp',
-  'echo/canceller.cpp',
-  'echo/echo_cleaner.cpp',
-  'echo/echo_fitter.cpp',
-  'echo/echo_model.cpp',
-  'echo/echo_search.cpp',
-  'echo/echo_segmenter.cpp',
-  'echo/echo_solver.cpp',
-  'echo/echo_text.cpp',
-  'echo/echo_tracker.cpp',
-  'echo/echo_window.cpp',
-  'echo/evidence.cpp',
-  'echo/ringing.cpp',
-  'echo/textbook.cpp',
-  'effects/chorus.cpp',
-  'effects/comb.cpp',
-  'effects/convolver.cpp',
-  'effects/deecho.cpp',
-  'effects/dereverb.cpp',
-  'effects/echo.cpp',
-  'effects/flanger.cpp',
-  'effects/multidelay.cpp',
-  'effects/multitap.cpp',
-  'effects/reverb.cpp',
-  'measure/acoustics.cpp',
-  'measure/decay.cpp',
-  'measure/levels.cpp',
-  'measure/spectra.cpp',
-  'room/decay_meter.cpp',
-  'room/restraint.cpp',
-  'room/reverb_cleaner.cpp',
-  'room/tail_predictor.cpp',
-  'room/tail_remover.cpp',
-)
+# The layers, lowest first: blocks, the methods, effects, and the cleaners of whole tracks.
+core_sources = []
+subdir('blocks')
+subdir('convolution')
+subdir('echo')
+subdir('measure')
+subdir('room')
+subdir('effects')
+subdir('cleaners')
+
 core = declare_dependency(
   link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true, override_options: dsp_options),
   include_directories: root, dependencies: fftw)

@@ -7,33 +7,16 @@ support = declare_dependency(
 
 subdir('bench')
 subdir('plugins/faulty')
-test_sources = files(
-  'cli/analyze_test.cpp',
-  'cli/console_test.cpp',
-  'cli/files_test.cpp',
-  'cli/live_test.cpp',
-  'cli/packaging_test.cpp',
-  'cli/render_test.cpp',
-  'common/blocks_test.cpp',
-  'common/convolution_test.cpp',
-  'common/echo_cleaner_test.cpp',
-  'common/measure_test.cpp',
-  'fuzz/parsers.cpp',
-  'hosts/foreign_test.cpp',
-  'hosts/hosts_test.cpp',
-  'jack-host/text_test.cpp',
-  'main.cpp',
-  'plugins/convolver_test.cpp',
-  'plugins/deecho_test.cpp',
-  'plugins/delays_test.cpp',
-  'plugins/dereverb_test.cpp',
-  'plugins/echo_test.cpp',
-  'plugins/modulation_test.cpp',
-  'plugins/promises.cpp',
-  'plugins/realtime_probe.cpp',
-  'plugins/reverb_test.cpp',
-  'ttl/turtle_test.cpp',
-)
+test_sources = files('fuzz/parsers.cpp', 'main.cpp')
+subdir('chain')
+subdir('cli')
+subdir('common')
+subdir('hosts')
+subdir('jack-host')
+subdir('media')
+subdir('plugins')
+subdir('ttl')
+
 # Exported, so that the probe's malloc stands in for the plugins' too; bound at once, so that the probe counts no linking.
 executable('echoform-tests', test_sources, export_dynamic: true, link_args: '-Wl,-z,now', override_options: ['optimization=0'],
            dependencies: [support, turtle, dependency('boost', modules: ['unit_test_framework'])])

@@ -1,6 +1,6 @@
-#include "cli/audio/spool.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
+#include "cli/spool.hpp"
 
 namespace echoform::cli {
 

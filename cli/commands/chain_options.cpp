@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
+#include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
-#include "jack-host/text/usage_error.hpp"
 
 namespace echoform::cli {
 

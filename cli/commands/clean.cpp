@@ -1,11 +1,11 @@
-#include "cli/audio/output_format.hpp"
-#include "cli/audio/spool.hpp"
-#include "cli/audio/writer.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
 #include "cli/report/text.hpp"
+#include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/echo/textbook.hpp"
+#include "media/output_format.hpp"
+#include "media/writer.hpp"
 
 namespace echoform::cli {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "jack-host/text/chain_text.hpp"
+#include "chain/text/chain_text.hpp"
 
 namespace echoform::cli {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "chain/effect_spec.hpp"
 #include "cli/commands/commands.hpp"
-#include "jack-host/chain/effect_spec.hpp"
 
 namespace echoform::cli {
 namespace {

@@ -3,13 +3,13 @@
 #include <csignal>
 #include <cstring>
 
-#include "cli/audio/output_format.hpp"
-#include "cli/audio/transport.hpp"
+#include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/prompt.hpp"
 #include "cli/terminal.hpp"
-#include "jack-host/live/console.hpp"
-#include "jack-host/text/usage_error.hpp"
+#include "jack-host/console.hpp"
+#include "jack-host/prompt.hpp"
+#include "jack-host/transport.hpp"
+#include "media/output_format.hpp"
 
 namespace echoform::cli {
 namespace {

@@ -1,12 +1,12 @@
 #include <cmath>
 
-#include "cli/audio/offline.hpp"
-#include "cli/audio/output_format.hpp"
-#include "cli/audio/reader.hpp"
-#include "cli/audio/writer.hpp"
+#include "chain/offline.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
 #include "common/blocks/block.hpp"
+#include "media/output_format.hpp"
+#include "media/reader.hpp"
+#include "media/writer.hpp"
 
 namespace echoform::cli {
 

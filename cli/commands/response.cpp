@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "cli/audio/offline.hpp"
+#include "chain/offline.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
 #include "cli/terminal.hpp"

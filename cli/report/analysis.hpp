@@ -3,11 +3,11 @@
 
 #include <string>
 
-#include "common/echo/echo_cleaner.hpp"
+#include "common/cleaners/echo_cleaner.hpp"
+#include "common/cleaners/reverb_cleaner.hpp"
 #include "common/measure/acoustics.hpp"
 #include "common/measure/levels.hpp"
 #include "common/measure/spectra.hpp"
-#include "common/room/reverb_cleaner.hpp"
 
 namespace echoform::cli {
 

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <vector>
 
-#include "cli/audio/wav_header.hpp"
+#include "media/wav_header.hpp"
 
 namespace echoform::cli {
 namespace {

@@ -1,12 +1,12 @@
 #include "cli/report/reporter.hpp"
 
-#include "cli/audio/writer.hpp"
+#include "chain/text/names.hpp"
+#include "chain/text/usage_error.hpp"
 #include "cli/report/json.hpp"
 #include "cli/report/page.hpp"
 #include "cli/report/text.hpp"
 #include "cli/terminal.hpp"
-#include "jack-host/text/names.hpp"
-#include "jack-host/text/usage_error.hpp"
+#include "media/writer.hpp"
 
 namespace echoform::cli {
 

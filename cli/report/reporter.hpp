@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/report/analysis.hpp"
-#include "jack-host/pending_file.hpp"
+#include "media/pending_file.hpp"
 
 namespace echoform::cli {
 

@@ -1,7 +1,7 @@
 // The baseline: one echo, from the highest peak of the autocorrelation.
 #pragma once
 
-#include "common/echo/echo_cleaner.hpp"
+#include "common/cleaners/echo_cleaner.hpp"
 
 namespace echoform {
 

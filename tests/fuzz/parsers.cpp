@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "jack-host/text/chain_text.hpp"
-#include "jack-host/text/command.hpp"
-#include "jack-host/text/quantity.hpp"
-#include "jack-host/text/usage_error.hpp"
-#include "jack-host/text/words.hpp"
+#include "chain/text/chain_text.hpp"
+#include "chain/text/quantity.hpp"
+#include "chain/text/usage_error.hpp"
+#include "chain/text/words.hpp"
+#include "jack-host/command.hpp"
 
 namespace {
 

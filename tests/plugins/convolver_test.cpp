@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "jack-host/lv2/urid_map.hpp"
+#include "chain/lv2/urid_map.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/rig.hpp"
 

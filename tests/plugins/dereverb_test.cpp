@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/room/reverb_cleaner.hpp"
+#include "common/cleaners/reverb_cleaner.hpp"
 #include "tests/support/echoes.hpp"
 #include "tests/support/rig.hpp"
 

@@ -1,6 +1,6 @@
 #include "tests/support/rig.hpp"
 
-#include "jack-host/chain/effect_spec.hpp"
+#include "chain/effect_spec.hpp"
 
 namespace echoform::test {
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <map>
 
-#include "jack-host/lv2/instance.hpp"
-#include "jack-host/lv2/library.hpp"
+#include "chain/lv2/instance.hpp"
+#include "chain/lv2/library.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {

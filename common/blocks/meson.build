@@ -1,0 +1,5 @@
+core_sources += files(
+  'fft.cpp',
+  'fir.cpp',
+  'stepped_fft.cpp',
+)

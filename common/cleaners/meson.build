@@ -1,0 +1,4 @@
+core_sources += files(
+  'echo_cleaner.cpp',
+  'reverb_cleaner.cpp',
+)

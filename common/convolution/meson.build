@@ -1,0 +1,7 @@
+core_sources += files(
+  'engine.cpp',
+  'level.cpp',
+  'partitions.cpp',
+  'random_room.cpp',
+  'response_loader.cpp',
+)

@@ -1,0 +1,6 @@
+core_sources += files(
+  'acoustics.cpp',
+  'decay.cpp',
+  'levels.cpp',
+  'spectra.cpp',
+)

@@ -1,0 +1,3 @@
+test_sources += files(
+  'text_test.cpp',
+)

@@ -1,0 +1,6 @@
+test_sources += files(
+  'blocks_test.cpp',
+  'convolution_test.cpp',
+  'echo_cleaner_test.cpp',
+  'measure_test.cpp',
+)

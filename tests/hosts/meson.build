@@ -1,0 +1,4 @@
+test_sources += files(
+  'foreign_test.cpp',
+  'hosts_test.cpp',
+)

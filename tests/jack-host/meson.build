@@ -1,0 +1,4 @@
+test_sources += files(
+  'console_test.cpp',
+  'live_test.cpp',
+)

@@ -1,0 +1,11 @@
+test_sources += files(
+  'convolver_test.cpp',
+  'deecho_test.cpp',
+  'delays_test.cpp',
+  'dereverb_test.cpp',
+  'echo_test.cpp',
+  'modulation_test.cpp',
+  'promises.cpp',
+  'realtime_probe.cpp',
+  'reverb_test.cpp',
+)

@@ -1,0 +1,3 @@
+test_sources += files(
+  'turtle_test.cpp',
+)

@@ -1,6 +1,10 @@
 // How the port tables' values are spelt, for both the Turtle and the manual.
 #pragma once
 
+#include <algorithm>
+#include <string_view>
+#include <vector>
+
 #include "plugins/ports/port.hpp"
 
 namespace echoform::ttl {
@@ -12,7 +16,6 @@ struct UnitLabel {
 
 constexpr UnitLabel label_of(ports::Unit unit) {
   switch (unit) {
-    case ports::Unit::coefficient: return {"units:coef", ""};
     case ports::Unit::ms: return {"units:ms", "ms"};
     case ports::Unit::s: return {"units:s", "s"};
     case ports::Unit::hz: return {"units:hz", "Hz"};

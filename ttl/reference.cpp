@@ -1,6 +1,7 @@
 #include "ttl/reference.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "plugins/ports/catalog.hpp"
 #include "ttl/labels.hpp"

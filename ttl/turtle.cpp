@@ -1,9 +1,10 @@
 #include "ttl/turtle.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
-#include <set>
+#include <cctype>
 
 #include "ttl/labels.hpp"
 #include "ttl/presets.hpp"
@@ -16,8 +17,8 @@ using ports::Effect;
 using ports::Port;
 using Statements = std::vector<std::string>;
 
-// LV2 reads an even, non-zero minor version as a stable release. Raise it by two when a port is added.
-constexpr int minor_version = 2;
+// Of two copies of a plugin with the same ports, hosts load the higher. Raise it by two with each release.
+constexpr int micro_version = 2;
 
 constexpr std::string_view prefixes = R"(@prefix atom: <http://lv2plug.in/ns/ext/atom#> .
 @prefix doap: <http://usefulinc.com/ns/doap#> .
@@ -53,11 +54,29 @@ std::string group_symbol(std::string_view name) {
   return symbol;
 }
 
+/// The names of a plugin's groups of controls, in the order of their first ports.
+std::vector<std::string_view> group_names(const Effect& effect, size_t channels) {
+  std::vector<std::string_view> names;
+  for (const Port& port : ports::layout(effect, channels)) {
+    if (port.kind != Port::Kind::control) continue;
+    const std::string_view name = control_at(effect, port.slot).group;
+    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
+  }
+  return names;
+}
+
+/// Hosts such as jalv sort groups by URI, so the URI starts with the group's place in the table.
+std::string group_uri(const Effect& effect, size_t channels, std::string_view name) {
+  const auto names = group_names(effect, channels);
+  const auto place = std::find(names.begin(), names.end(), name) - names.begin();
+  return fmt::format("{}#{:02}_{}", plugin_uri(effect, channels), place + 1, group_symbol(name));
+}
+
 std::string preset_uri(const Effect& effect, size_t channels, const Preset& preset) {
   return fmt::format("{}#preset-{}", plugin_uri(effect, channels), preset.name);
 }
 
-Statements control_port(const Control& control, std::string_view plugin) {
+Statements control_port(const Effect& effect, size_t channels, const Control& control) {
   const bool is_output = control.has(ports::output);
   Statements port{
       fmt::format("a lv2:{}Port, lv2:ControlPort", is_output ? "Output" : "Input"),
@@ -66,7 +85,7 @@ Statements control_port(const Control& control, std::string_view plugin) {
       "rdfs:comment " + literal(control.help),
       "lv2:minimum " + number(control.range.minimum),
       "lv2:maximum " + number(control.range.maximum),
-      fmt::format("pg:group <{}#{}>", plugin, group_symbol(control.group)),
+      fmt::format("pg:group <{}>", group_uri(effect, channels, control.group)),
   };
   if (!is_output) port.push_back("lv2:default " + number(control.range.initial));
   if (control.unit != ports::Unit::none) port.push_back(fmt::format("units:unit {}", label_of(control.unit).turtle));
@@ -74,6 +93,7 @@ Statements control_port(const Control& control, std::string_view plugin) {
   // Older hosts know the latency port only by this property.
   if (control.designation == "lv2:latency") port.emplace_back("lv2:portProperty lv2:reportsLatency");
   if (control.has(ports::hidden)) port.emplace_back("lv2:portProperty pprops:notOnGUI");
+  if (control.has(ports::optional)) port.emplace_back("lv2:portProperty lv2:connectionOptional");
   switch (control.scale) {
     case ports::Scale::logarithmic: port.emplace_back("lv2:portProperty pprops:logarithmic"); break;
     case ports::Scale::integer: port.emplace_back("lv2:portProperty lv2:integer"); break;
@@ -125,15 +145,10 @@ std::string groups(const Effect& effect, size_t channels) {
                                                      R"(lv2:symbol "audio_in")", R"(lv2:name "Input")"});
   text += resource(plugin + "#audio_out", {fmt::format("a {}, pg:OutputGroup", layout), R"(lv2:symbol "audio_out")",
                                            R"(lv2:name "Output")", fmt::format("pg:source <{}#audio_in>", plugin)});
-  std::set<std::string_view> names;
-  for (const Port& port : ports::layout(effect, channels)) {
-    if (port.kind == Port::Kind::control) names.insert(control_at(effect, port.slot).group);
-  }
-  for (const auto name : names) {
+  for (const auto name : group_names(effect, channels)) {
     const std::string symbol = group_symbol(name);
-    text += resource(
-        fmt::format("{}#{}", plugin, symbol),
-        {"a pg:Group", "lv2:symbol " + literal(symbol), "lv2:name " + literal(name), "rdfs:label " + literal(name)});
+    text += resource(group_uri(effect, channels, name), {"a pg:Group", "lv2:symbol " + literal(symbol),
+                                                         "lv2:name " + literal(name), "rdfs:label " + literal(name)});
   }
   return text;
 }
@@ -142,12 +157,13 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
   const std::string uri = plugin_uri(effect, channels);
   Statements plugin{
       fmt::format("a lv2:Plugin, lv2:{}", effect.lv2_class),
-      "doap:name " + literal(fmt::format("Echoform {}{}", effect.title, channels == 2 ? " Stereo" : "")),
+      // The effect's own name comes first, since a narrow mixer strip shows only a few letters.
+      "doap:name " + literal(fmt::format("{}{} (Echoform)", effect.title, channels == 2 ? " Stereo" : "")),
       "rdfs:comment " + literal(effect.help),
       "doap:license <https://spdx.org/licenses/GPL-3.0-or-later>",
       "lv2:project <urn:echoform:project>",
-      fmt::format("lv2:minorVersion {}", minor_version),
-      "lv2:microVersion 0",
+      fmt::format("lv2:minorVersion {}", minor_version(effect)),
+      fmt::format("lv2:microVersion {}", micro_version),
       "lv2:optionalFeature lv2:hardRTCapable",
       fmt::format("pg:mainInput <{}#audio_in>", uri),
       fmt::format("pg:mainOutput <{}#audio_out>", uri),
@@ -164,7 +180,7 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
   for (const Port& port : ports::layout(effect, channels)) {
     Statements statements;
     switch (port.kind) {
-      case Port::Kind::control: statements = control_port(control_at(effect, port.slot), uri); break;
+      case Port::Kind::control: statements = control_port(effect, channels, control_at(effect, port.slot)); break;
       case Port::Kind::atom_in:
       case Port::Kind::atom_out: statements = atom_port(port.kind == Port::Kind::atom_in); break;
       default: statements = audio_port(port, channels, uri);

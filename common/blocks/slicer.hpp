@@ -4,6 +4,7 @@
 #include <coroutine>
 #include <cstddef>
 #include <exception>
+#include <optional>
 #include <utility>
 
 #include "common/blocks/buffer.hpp"
@@ -86,16 +87,32 @@ struct TaskFrame {
     if (caller) owner_of(caller.address()).next_ = caller;
     return {};
   }
-  void return_void() noexcept {}
   static void unhandled_exception() noexcept { std::terminate(); }
 
   std::coroutine_handle<> caller{};
 };
 
-/// A coroutine that starts at once. Await it in the expression that calls it, so that frames are freed in order.
+/// Holds what a task returns until its caller takes it.
+template <class Value>
+struct TaskResult {
+  void return_value(Value returned) noexcept { value.emplace(std::move(returned)); }
+  Value take() noexcept { return std::move(*value); }
+
+  std::optional<Value> value{};
+};
+
+template <>
+struct TaskResult<void> {
+  void return_void() noexcept {}
+  void take() noexcept {}
+};
+
+/// A coroutine that starts at once and ends with `co_return value`, or with nothing for a `Task<>`. Await it in the
+/// expression that calls it, so that frames are freed in order: `const Fit fit = co_await refine(model);`.
+template <class Value = void>
 class [[nodiscard]] Task {
  public:
-  struct promise_type : TaskFrame {
+  struct promise_type : TaskFrame, TaskResult<Value> {
     Task get_return_object() noexcept { return Task(std::coroutine_handle<promise_type>::from_promise(*this)); }
   };
 
@@ -110,14 +127,15 @@ class [[nodiscard]] Task {
   }
 
   [[nodiscard]] bool done() const noexcept { return !frame_ || frame_.done(); }
-  /// Marks a call on an offline slicer, which is over by now.
-  void now() const noexcept {
-    if (!done()) std::terminate();
+  /// The result of a task that is done, as every task on an offline slicer is when its call returns.
+  Value now() noexcept {
+    if (!frame_ || !frame_.done()) std::terminate();
+    return frame_.promise().take();
   }
 
   [[nodiscard]] bool await_ready() const noexcept { return done(); }
   void await_suspend(std::coroutine_handle<> caller) const noexcept { frame_.promise().caller = caller; }
-  void await_resume() const noexcept {}
+  Value await_resume() noexcept { return now(); }
 
  private:
   explicit Task(std::coroutine_handle<promise_type> frame) : frame_(frame) {}

@@ -60,7 +60,7 @@ void Level::tick(const std::vector<Buffer>& history, int64_t position) noexcept 
   if (!task_.done()) slicer_.run(last ? 1e18 : credit_per_tick_);
 }
 
-Task Level::Job::render(Level& level, const Responses& responses, int channel, float* out) {
+Task<> Level::Job::render(Level& level, const Responses& responses, int channel, float* out) {
   SteppedFft& fft = level.fft_;
   const int count = level.usable(responses);
   if (count == 0) {
@@ -88,7 +88,7 @@ Task Level::Job::render(Level& level, const Responses& responses, int channel, f
   }
 }
 
-Task Level::Job::run(Level& level, const std::vector<Buffer>& history, int64_t position) {
+Task<> Level::Job::run(Level& level, const std::vector<Buffer>& history, int64_t position) {
   SteppedFft& fft = level.fft_;
   const int size = level.size_;
   for (int channel = 0; channel < level.routing_.channels; ++channel) {

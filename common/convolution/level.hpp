@@ -54,8 +54,8 @@ class Level {
 
  private:
   struct Job : Sliced {
-    Task run(Level& level, const std::vector<Buffer>& history, int64_t position);
-    Task render(Level& level, const Responses& responses, int channel, float* out);
+    Task<> run(Level& level, const std::vector<Buffer>& history, int64_t position);
+    Task<> render(Level& level, const Responses& responses, int channel, float* out);
   };
 
   void start_period(const std::vector<Buffer>& history, int64_t position) noexcept;
@@ -79,7 +79,7 @@ class Level {
   Slicer slicer_;
   Job job_{{slicer_}};
   double credit_per_tick_ = 0;
-  Task task_;
+  Task<> task_;
 };
 
 }  // namespace echoform

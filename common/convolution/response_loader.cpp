@@ -10,8 +10,8 @@ ResponseLoader::ResponseLoader(Slicer& its_slicer, ConvolutionEngine& engine) : 
   row_.resize(ffts_.back().row_size());
 }
 
-Task ResponseLoader::load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions,
-                                    int partition) {
+Task<> ResponseLoader::load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions,
+                                      int partition) {
   for (int done = 0; done < fft.bins(); done += convolution_tick) {
     const double cost = source.next(path, std::span(samples_).subspan(done, convolution_tick));
     co_await slicer.spend(cost);
@@ -27,7 +27,7 @@ Task ResponseLoader::load_partition(ResponseSource& source, int path, SteppedFft
   }
 }
 
-Task ResponseLoader::load(ResponseSource& source, Change change) {
+Task<> ResponseLoader::load(ResponseSource& source, Change change) {
   const bool glides = change == Change::glide;
   const auto paths = static_cast<int>(engine_.routing_.paths.size());
   while (glides && engine_.head_fade_.moving()) co_await slicer.rest();

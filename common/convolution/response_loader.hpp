@@ -25,10 +25,10 @@ class ResponseLoader : public Sliced {
   /// With Change::jump it writes over the responses in use. That is for an engine that has just been reset: a late
   /// partition is not read until late, so loading has only to stay ahead. With Change::glide each level crossfades
   /// as soon as its part is ready.
-  Task load(ResponseSource& source, Change change);
+  Task<> load(ResponseSource& source, Change change);
 
  private:
-  Task load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions, int partition);
+  Task<> load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions, int partition);
 
   ConvolutionEngine& engine_;
   std::vector<SteppedFft> ffts_;

@@ -65,7 +65,7 @@ void Canceller::watch_for_mute() noexcept {
     share_.set(1, Change::glide);
 }
 
-Task Canceller::read(const DelayLine& line, int64_t from, std::span<float> samples) {
+Task<> Canceller::read(const DelayLine& line, int64_t from, std::span<float> samples) {
   for (size_t done = 0; done < samples.size(); done += DelayLine::default_span) {
     const int64_t age = std::min<int64_t>(position_ - from - static_cast<int64_t>(done), memory_);
     std::copy_n(line.past(static_cast<int>(age)), std::min<size_t>(DelayLine::default_span, samples.size() - done),
@@ -74,7 +74,7 @@ Task Canceller::read(const DelayLine& line, int64_t from, std::span<float> sampl
   }
 }
 
-Task Canceller::rebuild(const EchoModel& model, std::span<const float> state, int64_t from) {
+Task<> Canceller::rebuild(const EchoModel& model, std::span<const float> state, int64_t from) {
   while (fade_.moving()) co_await slicer.rest();
   Path& next = paths_[1 - now_];
   next.model = model;

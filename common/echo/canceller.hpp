@@ -23,12 +23,12 @@ class Canceller : public Sliced {
   /// Where it last found its input muted, and stopped ringing.
   [[nodiscard]] int64_t muted_at() const noexcept { return muted_at_; }
 
-  Task read_input(int64_t from, std::span<float> samples) { return read(input_, from, samples); }
-  Task read_output(int64_t from, std::span<float> samples) { return read(paths_[now_].output, from, samples); }
+  Task<> read_input(int64_t from, std::span<float> samples) { return read(input_, from, samples); }
+  Task<> read_output(int64_t from, std::span<float> samples) { return read(paths_[now_].output, from, samples); }
   /// Before the first sample.
   void start_with(const EchoModel& model) noexcept { paths_[now_].model = model; }
   /// Runs `model` from `state`, the output before frame `from`, until it has caught up; then crossfades to it.
-  Task rebuild(const EchoModel& model, std::span<const float> state, int64_t from);
+  Task<> rebuild(const EchoModel& model, std::span<const float> state, int64_t from);
 
  private:
   struct Path {
@@ -38,7 +38,7 @@ class Canceller : public Sliced {
   };
 
   void watch_for_mute() noexcept;
-  Task read(const DelayLine& line, int64_t from, std::span<float> samples);
+  Task<> read(const DelayLine& line, int64_t from, std::span<float> samples);
 
   int memory_;
   DelayLine input_;

@@ -25,12 +25,12 @@ EchoFitter::EchoFitter(Slicer& its_slicer, double rate, int max_samples)
       trial_costs_(input_costs_),
       other_costs_(input_costs_) {}
 
-Task EchoFitter::begin(int samples, float known_level, const EchoModel& model) {
+Task<> EchoFitter::begin(int samples, float known_level, const EchoModel& model) {
   co_await window_.prepare(samples, known_level, input_costs_);
   co_await adopt(model);
 }
 
-Task EchoFitter::adopt(const EchoModel& model) {
+Task<> EchoFitter::adopt(const EchoModel& model) {
   model_ = model;
   model_.keep_stable();
   if (model_.empty()) {
@@ -40,7 +40,7 @@ Task EchoFitter::adopt(const EchoModel& model) {
   }
 }
 
-Task EchoFitter::check(int echo, FrameRange& extent, Evidence& evidence) {
+Task<> EchoFitter::check(int echo, FrameRange& extent, Evidence& evidence) {
   EchoModel rest = model_;
   rest.remove(echo);
   if (!rest.empty()) co_await window_.measure(rest, other_costs_);
@@ -50,7 +50,7 @@ Task EchoFitter::check(int echo, FrameRange& extent, Evidence& evidence) {
 }
 
 /// From the slopes that the window took last.
-Task EchoFitter::step(EchoModel& model, double& saving) {
+Task<> EchoFitter::step(EchoModel& model, double& saving) {
   saving = 0;
   for (int k = 0; k < model.size(); ++k) {
     const Echo before = model[k];
@@ -60,7 +60,7 @@ Task EchoFitter::step(EchoModel& model, double& saving) {
   model.keep_stable();
 }
 
-Task EchoFitter::refine(int most_steps, bool& changed) {
+Task<> EchoFitter::refine(int most_steps, bool& changed) {
   if (model_.empty()) co_return;
   co_await window_.measure_slopes(model_, costs_, whole());
   for (int round = 0; round < most_steps; ++round) {
@@ -87,7 +87,7 @@ Task EchoFitter::refine(int most_steps, bool& changed) {
   if (kept.size() < model_.size()) co_await adopt(kept);
 }
 
-Task EchoFitter::refit_part(FrameRange part, Verdict& verdict) {
+Task<> EchoFitter::refit_part(FrameRange part, Verdict& verdict) {
   verdict.accepted = false;
   if (model_.empty()) co_return;
   int sounding = 0;
@@ -114,7 +114,7 @@ Task EchoFitter::refit_part(FrameRange part, Verdict& verdict) {
                      evidence.saving > 6 * evidence.frames;
 }
 
-Task EchoFitter::settle(bool& changed) {
+Task<> EchoFitter::settle(bool& changed) {
   bool settled = false;
   // A wrong state makes a doubled stream look weaker, and a weaker gain hides the wrong state; so try both at once.
   if (model_.size() == 1 && std::abs(model_[0].gain) > 0.7F && std::abs(model_[0].gain) < 0.99F) {
@@ -128,7 +128,7 @@ Task EchoFitter::settle(bool& changed) {
   changed = changed || settled;
 }
 
-Task EchoFitter::search(EchoCandidates& found) {
+Task<> EchoFitter::search(EchoCandidates& found) {
   found.clear();
   co_await window_.cancel(model_);
   co_await search_.find(window_.output(), found);
@@ -144,7 +144,7 @@ Task EchoFitter::search(EchoCandidates& found) {
   }
 }
 
-Task EchoFitter::first_look(EchoCandidate candidate, Evidence& evidence) {
+Task<> EchoFitter::first_look(EchoCandidate candidate, Evidence& evidence) {
   EchoModel model = model_;
   model.put(Echo::plain(candidate.delay, candidate.gain));
   co_await window_.measure(model, trial_costs_);
@@ -153,7 +153,7 @@ Task EchoFitter::first_look(EchoCandidate candidate, Evidence& evidence) {
 }
 
 /// A drum loop or a held note repeats for ever, an echo once. The two differ from the second repeat on.
-Task EchoFitter::is_repeat(const EchoModel& rest, const Echo& echo, FrameRange extent, bool& repeat) {
+Task<> EchoFitter::is_repeat(const EchoModel& rest, const Echo& echo, FrameRange extent, bool& repeat) {
   co_await window_.measure_as_repeat(rest, echo, other_costs_);
   const FrameRange later{std::max(extent.begin, window_.frame_at(2 * echo.delay)), extent.end};
   const Evidence evidence = Comparison{window_, other_costs_, trial_costs_, 2 * echo.delay}.over(later);
@@ -163,7 +163,7 @@ Task EchoFitter::is_repeat(const EchoModel& rest, const Echo& echo, FrameRange e
 }
 
 /// Improves the verdict's last echo from the slopes that the window took last, and judges it.
-Task EchoFitter::fit_newest(Verdict& verdict) {
+Task<> EchoFitter::fit_newest(Verdict& verdict) {
   const Echo& echo = verdict.model[verdict.model.size() - 1];
   const Comparison comparison{window_, costs_, trial_costs_, echo.delay};
   constexpr int steps = 3;
@@ -182,7 +182,7 @@ Task EchoFitter::fit_newest(Verdict& verdict) {
   verdict.accepted = std::abs(echo.gain) >= least_echo_gain && convinces(evidence);
 }
 
-Task EchoFitter::trial(EchoCandidate candidate, Verdict& verdict) {
+Task<> EchoFitter::trial(EchoCandidate candidate, Verdict& verdict) {
   const Echo* old = model_.at(candidate.delay);
   if (old != nullptr && std::abs(old->delay - candidate.delay) < 2) candidate.gain += old->gain;
   const auto start = [&](float gain, FrameRange extent) {
@@ -208,7 +208,7 @@ Task EchoFitter::trial(EchoCandidate candidate, Verdict& verdict) {
   verdict.accepted = verdict.accepted && !repeat;
 }
 
-Task EchoFitter::widen(const EchoCandidates& candidates, Verdict& verdict) {
+Task<> EchoFitter::widen(const EchoCandidates& candidates, Verdict& verdict) {
   EchoModel model = verdict.model;
   for (const EchoCandidate& candidate : candidates) {
     const bool fits = !model.full() && model.loop_gain() + std::abs(candidate.gain) < max_loop_gain;

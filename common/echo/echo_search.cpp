@@ -32,7 +32,7 @@ EchoSearch::EchoSearch(Slicer& its_slicer, double rate, int max_samples)
     low_pass_[j] = static_cast<float>(windowed_sinc(static_cast<double>(j) / decimation_ - 4, 4));
 }
 
-Task EchoSearch::decimate(std::span<const float> signal) {
+Task<> EchoSearch::decimate(std::span<const float> signal) {
   const int count = static_cast<int>(signal.size()) / decimation_;
   const auto fade = static_cast<float>(0.02 * rate_ / decimation_);
   for (int done = 0; done < static_cast<int>(samples_.size()); done += 256) {
@@ -47,7 +47,7 @@ Task EchoSearch::decimate(std::span<const float> signal) {
   }
 }
 
-Task EchoSearch::take_cepstrum() {
+Task<> EchoSearch::take_cepstrum() {
   float* second_half = &samples_[fft_.bins()];
   for (int tile = 0; tile < fft_.tiles(); ++tile) {
     fft_.forward_tile(tile, samples_.data(), second_half);
@@ -94,7 +94,7 @@ void EchoSearch::consider(int from, int to, EchoCandidates& found) const noexcep
     std::swap(found[k - 1], found[k]);
 }
 
-Task EchoSearch::find(std::span<const float> signal, EchoCandidates& found) {
+Task<> EchoSearch::find(std::span<const float> signal, EchoCandidates& found) {
   found.clear();
   co_await decimate(signal);
   co_await take_cepstrum();

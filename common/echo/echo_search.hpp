@@ -20,11 +20,11 @@ class EchoSearch : public Sliced {
   EchoSearch(Slicer& its_slicer, double rate, int max_samples);
 
   /// Strongest first. `signal` has `echo_reach` samples before it.
-  Task find(std::span<const float> signal, EchoCandidates& found);
+  Task<> find(std::span<const float> signal, EchoCandidates& found);
 
  private:
-  Task decimate(std::span<const float> signal);
-  Task take_cepstrum();
+  Task<> decimate(std::span<const float> signal);
+  Task<> take_cepstrum();
   /// The sharpest peak among these lags, if it stands well above its surroundings.
   void consider(int from, int to, EchoCandidates& found) const noexcept;
 

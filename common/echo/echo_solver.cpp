@@ -46,7 +46,7 @@ EchoSolver::PlainFit EchoSolver::plain_at(double offset) const noexcept {
 }
 
 /// Climbs by parabolas through ever closer points.
-Task EchoSolver::fit_plain(double offset, PlainFit& best) {
+Task<> EchoSolver::fit_plain(double offset, PlainFit& best) {
   best = plain_at(offset);
   for (double spacing = 0.4; spacing > 0.01; spacing /= 2.5) {
     const double below = plain_at(best.offset - spacing).score;
@@ -60,7 +60,7 @@ Task EchoSolver::fit_plain(double offset, PlainFit& best) {
 }
 
 /// Levinson's recursion for the best taps. The ridge holds them to `prior` in bands that the signal leaves empty.
-Task EchoSolver::fit_free(double ridge, const Vector& prior, Vector& taps) {
+Task<> EchoSolver::fit_free(double ridge, const Vector& prior, Vector& taps) {
   const double* row = &band_[tap_count - 1];
   Vector predictor{1};
   double error = row[0] * (1 + ridge);
@@ -84,7 +84,7 @@ Task EchoSolver::fit_free(double ridge, const Vector& prior, Vector& taps) {
   }
 }
 
-Task EchoSolver::step(const EchoSlope& slope, Echo& echo, double& saving) {
+Task<> EchoSolver::step(const EchoSlope& slope, Echo& echo, double& saving) {
   if (!(slope.curvature[0] > 1e-3)) co_return;
   for (int j = 0; j < tap_count; ++j) band_[tap_count - 1 + j] = band_[tap_count - 1 - j] = slope.curvature[j];
   Vector taps;

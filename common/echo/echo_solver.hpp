@@ -19,7 +19,7 @@ class EchoSolver : public Sliced {
   explicit EchoSolver(Slicer& its_slicer) : Sliced{its_slicer} {}
 
   /// Updates `echo`, and adds the cost that the step should save to `saving`.
-  Task step(const EchoSlope& slope, Echo& echo, double& saving);
+  Task<> step(const EchoSlope& slope, Echo& echo, double& saving);
 
  private:
   using Vector = EchoSlope::Vector;
@@ -31,8 +31,8 @@ class EchoSolver : public Sliced {
   /// The cost saved by these taps over none.
   [[nodiscard]] double score(const Vector& taps) const noexcept;
   [[nodiscard]] PlainFit plain_at(double offset) const noexcept;
-  Task fit_plain(double offset, PlainFit& best);
-  Task fit_free(double ridge, const Vector& prior, Vector& taps);
+  Task<> fit_plain(double offset, PlainFit& best);
+  Task<> fit_free(double ridge, const Vector& prior, Vector& taps);
 
   /// H's first row, mirrored so that each row of H is a span of it.
   std::array<double, 2 * Echo::length - 1> band_{};

@@ -93,7 +93,7 @@ float EchoTracker::confidence() const noexcept {
   return learning_ ? std::max(channels_.front().confidence, channels_.back().confidence) : 1;
 }
 
-Task EchoTracker::track() {
+Task<> EchoTracker::track() {
   co_await slicer.rest();
   const auto count = static_cast<int>(channels_.size());
   for (int k = 0; k < count && !learning_; ++k) co_await recall(k);
@@ -106,7 +106,7 @@ Task EchoTracker::track() {
   }
 }
 
-Task EchoTracker::recall(int index) {
+Task<> EchoTracker::recall(int index) {
   Canceller& canceller = channels_[index].canceller;
   const auto same = [](const Echo& a, const Echo& b) { return a.start == b.start && a.taps == b.taps; };
   const EchoModel& wanted = remembered_[index];
@@ -117,7 +117,7 @@ Task EchoTracker::recall(int index) {
   co_await canceller.rebuild(wanted, state, from);
 }
 
-Task EchoTracker::load(Channel& channel, const EchoModel& model) {
+Task<> EchoTracker::load(Channel& channel, const EchoModel& model) {
   const int64_t now = channel.canceller.position();
   window_start_ = std::max({channel.epoch, std::min(channel.canceller.muted_at(), now), now - window_samples_});
   const std::span state = fitter_.window().state();
@@ -126,7 +126,7 @@ Task EchoTracker::load(Channel& channel, const EchoModel& model) {
   co_await fitter_.begin(static_cast<int>(now - window_start_), model.empty() ? 0 : channel.level, model);
 }
 
-Task EchoTracker::examine(int index, bool search, bool& busy) {
+Task<> EchoTracker::examine(int index, bool search, bool& busy) {
   Channel& channel = channels_[index];
   co_await load(channel, channel.canceller.model());
   bool changed = false;
@@ -144,7 +144,7 @@ Task EchoTracker::examine(int index, bool search, bool& busy) {
   busy = true;
 }
 
-Task EchoTracker::drop_ended_echo(Channel& channel, bool& dropped) {
+Task<> EchoTracker::drop_ended_echo(Channel& channel, bool& dropped) {
   for (int k = 0; k < fitter_.model().size() && !dropped; ++k) {
     FrameRange extent;
     Evidence evidence;
@@ -163,7 +163,7 @@ Task EchoTracker::drop_ended_echo(Channel& channel, bool& dropped) {
   }
 }
 
-Task EchoTracker::follow_change(Channel& channel, bool& followed) {
+Task<> EchoTracker::follow_change(Channel& channel, bool& followed) {
   const int frames = fitter_.window().frames();
   EchoFitter::Verdict verdict;
   co_await fitter_.refit_part({frames * 3 / 4, frames}, verdict);
@@ -173,7 +173,7 @@ Task EchoTracker::follow_change(Channel& channel, bool& followed) {
   co_await load(channel, verdict.model);
 }
 
-Task EchoTracker::add_echo(int index, bool search, bool& added) {
+Task<> EchoTracker::add_echo(int index, bool search, bool& added) {
   Channel& channel = channels_[index];
   EchoCandidates candidates = std::exchange(channel.hints, {});
   if (search && candidates.empty()) co_await fitter_.search(candidates);

@@ -43,13 +43,13 @@ class EchoTracker : public Sliced {
   };
 
   void restart() noexcept;
-  Task track();
-  Task recall(int index);
-  Task examine(int index, bool search, bool& busy);
-  Task load(Channel& channel, const EchoModel& model);
-  Task drop_ended_echo(Channel& channel, bool& dropped);
-  Task follow_change(Channel& channel, bool& followed);
-  Task add_echo(int index, bool search, bool& added);
+  Task<> track();
+  Task<> recall(int index);
+  Task<> examine(int index, bool search, bool& busy);
+  Task<> load(Channel& channel, const EchoModel& model);
+  Task<> drop_ended_echo(Channel& channel, bool& dropped);
+  Task<> follow_change(Channel& channel, bool& followed);
+  Task<> add_echo(int index, bool search, bool& added);
 
   double rate_;
   int window_samples_;
@@ -60,7 +60,7 @@ class EchoTracker : public Sliced {
   uint64_t revision_ = 0;
   bool learning_ = true;
   int phase_ = 0;
-  Task task_;
+  Task<> task_;
 };
 
 }  // namespace echoform

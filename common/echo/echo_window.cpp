@@ -56,7 +56,7 @@ void EchoWindow::transform(const float* samples, Spectrum& spectrum) noexcept {
   fft_.forward(windowed_.data(), spectrum.data());
 }
 
-Task EchoWindow::prepare(int samples, float known_level, Costs& costs) {
+Task<> EchoWindow::prepare(int samples, float known_level, Costs& costs) {
   samples_ = samples;
   frames_ = samples < fft_.size() ? 0 : (samples - fft_.size()) / hop_ + 1;
   // Noise that the echo does not repeat must not count as evidence against it. The quietest band tells its level.
@@ -121,21 +121,21 @@ bool EchoWindow::tells(int frame, double delay) const noexcept {
          frame_powers_[source_of(frame, delay)] > sound_threshold_;
 }
 
-Task EchoWindow::copy(const float* from, float* to, int count) {
+Task<> EchoWindow::copy(const float* from, float* to, int count) {
   for (int done = 0; done < count; done += 4 * slice_samples) {
     std::copy_n(from + done, std::min(4 * slice_samples, count - done), to + done);
     co_await slicer.spend(0.6 * slice_samples);
   }
 }
 
-Task EchoWindow::run_inverse(const EchoModel& model, const float* from, float* to) {
+Task<> EchoWindow::run_inverse(const EchoModel& model, const float* from, float* to) {
   for (int done = 0; done < samples_; done += slice_samples) {
     model.cancel(from + done, to + done, std::min(slice_samples, samples_ - done));
     co_await slicer.spend(model.cost() * slice_samples);
   }
 }
 
-Task EchoWindow::cancel(const EchoModel& model) { return run_inverse(model, input_.data(), &output_[reach_]); }
+Task<> EchoWindow::cancel(const EchoModel& model) { return run_inverse(model, input_.data(), &output_[reach_]); }
 
 /// One bin's power is too rough a guess at its variance, and its logarithm would reward chance zeros.
 float EchoWindow::frame_cost(int frame, int bins) noexcept {
@@ -188,14 +188,14 @@ void EchoWindow::to_slope(Sums& sums, EchoSlope& slope) noexcept {
   for (int j = 0; j < Echo::length; ++j) slope.curvature[j] = 0.5 * windowed_[j];
 }
 
-Task EchoWindow::take_costs(Costs& costs, FrameRange range) {
+Task<> EchoWindow::take_costs(Costs& costs, FrameRange range) {
   for (int frame = range.begin; frame < range.end; ++frame) {
     costs[frame] = frame_cost(frame, cost_bins_);
     co_await slicer.spend(transform_cost_);
   }
 }
 
-Task EchoWindow::scan(const EchoModel& model, Costs& costs, FrameRange range) {
+Task<> EchoWindow::scan(const EchoModel& model, Costs& costs, FrameRange range) {
   co_await cancel(model);
   if (range.end == 0) {
     co_await take_costs(costs, {0, frames_});
@@ -225,7 +225,7 @@ Task EchoWindow::scan(const EchoModel& model, Costs& costs, FrameRange range) {
   }
 }
 
-Task EchoWindow::measure_as_repeat(const EchoModel& model, const Echo& echo, Costs& costs) {
+Task<> EchoWindow::measure_as_repeat(const EchoModel& model, const Echo& echo, Costs& costs) {
   co_await cancel(model);
   co_await copy(output_.data(), derivative_.data(), reach_ + samples_);
   for (int done = 0; done < samples_; done += slice_samples) {

@@ -27,17 +27,17 @@ class EchoWindow : public Sliced {
   [[nodiscard]] std::span<float> input() noexcept { return input_; }
   [[nodiscard]] std::span<float> state() noexcept { return {output_.data(), static_cast<size_t>(reach_)}; }
   /// Frames far under `known_level` are taken for silence, even if the window holds nothing else.
-  Task prepare(int samples, float known_level, Costs& costs);
+  Task<> prepare(int samples, float known_level, Costs& costs);
 
   /// Cancels `model` into `output`, and fills `costs`.
-  Task measure(const EchoModel& model, Costs& costs) { return scan(model, costs, {}); }
+  Task<> measure(const EchoModel& model, Costs& costs) { return scan(model, costs, {}); }
   /// Also takes each echo's `slope` over `range`.
-  Task measure_slopes(const EchoModel& model, Costs& costs, FrameRange range) { return scan(model, costs, range); }
+  Task<> measure_slopes(const EchoModel& model, Costs& costs, FrameRange range) { return scan(model, costs, range); }
   /// The costs if `echo` were a repetition in the source itself, which subtracting the *input* removes.
-  Task measure_as_repeat(const EchoModel& model, const Echo& echo, Costs& costs);
-  Task cancel(const EchoModel& model);
-  Task copy(const float* from, float* to, int count);
-  Task take_costs(Costs& costs, FrameRange range);
+  Task<> measure_as_repeat(const EchoModel& model, const Echo& echo, Costs& costs);
+  Task<> cancel(const EchoModel& model);
+  Task<> copy(const float* from, float* to, int count);
+  Task<> take_costs(Costs& costs, FrameRange range);
 
   [[nodiscard]] const EchoSlope& slope(int echo) const noexcept { return slopes_[echo]; }
   [[nodiscard]] std::span<float> output() noexcept { return {&output_[reach_], static_cast<size_t>(samples_)}; }
@@ -72,8 +72,8 @@ class EchoWindow : public Sliced {
     Buffer power;
   };
 
-  Task scan(const EchoModel& model, Costs& costs, FrameRange range);
-  Task run_inverse(const EchoModel& model, const float* from, float* to);
+  Task<> scan(const EchoModel& model, Costs& costs, FrameRange range);
+  Task<> run_inverse(const EchoModel& model, const float* from, float* to);
   void set_floors(float noise, int frames_summed) noexcept;
   void transform(const float* samples, Spectrum& spectrum) noexcept;
   float frame_cost(int frame, int bins) noexcept;

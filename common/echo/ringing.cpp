@@ -21,7 +21,7 @@ RingingRemover::RingingRemover(Slicer& its_slicer, EchoWindow& window)
 
 /// One step of least squares, weighted by the inverse of the output's local power. The gradient is the weighted
 /// output run through the same inverse backwards in time, and the curvature is the weights run through it likewise.
-Task RingingRemover::step(const EchoModel& model, double stretch) {
+Task<> RingingRemover::step(const EchoModel& model, double stretch) {
   co_await window_.cancel(model);
   const std::span state = window_.state();
   const int blocks = window_.samples() / block_;
@@ -61,7 +61,7 @@ Task RingingRemover::step(const EchoModel& model, double stretch) {
   }
 }
 
-Task RingingRemover::settle(const EchoModel& model, const EchoWindow::Costs& costs, bool& changed) {
+Task<> RingingRemover::settle(const EchoModel& model, const EchoWindow::Costs& costs, bool& changed) {
   if (model.loop_gain() < 0.5F || !(window_.level() > 0)) co_return;
   const double stretch = model.longest_delay() * std::ceil(0.15 * window_.rate() / model.longest_delay());
   // Ringing that never fades can imitate almost anything in a few periods.

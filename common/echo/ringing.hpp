@@ -12,11 +12,11 @@ class RingingRemover : public Sliced {
 
   /// Corrects the window's state if that lowers `costs` in stretches that were hidden from the estimate.
   /// Leaves the window's output undefined.
-  Task settle(const EchoModel& model, const EchoWindow::Costs& costs, bool& changed);
+  Task<> settle(const EchoModel& model, const EchoWindow::Costs& costs, bool& changed);
 
  private:
   /// With a `stretch` over 0, every second stretch of that many samples is hidden.
-  Task step(const EchoModel& model, double stretch);
+  Task<> step(const EchoModel& model, double stretch);
 
   EchoWindow& window_;
   int block_;

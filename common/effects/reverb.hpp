@@ -35,7 +35,7 @@ class Reverb {
   std::array<Scratch, max_channels> blended_{};
   Slicer slicer_;
   ResponseLoader loader_;
-  Task loading_;
+  Task<> loading_;
 };
 
 }  // namespace echoform

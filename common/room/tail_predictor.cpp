@@ -138,7 +138,7 @@ void TailPredictor::learn_lanes(Group& group, int lane, const FrameRing& input, 
   }
 }
 
-Task TailPredictor::learn(const FrameRing& input, const float* variances, float forgetting) {
+Task<> TailPredictor::learn(const FrameRing& input, const float* variances, float forgetting) {
   for (Group& group : groups_) {
     co_await slicer.spend(group.cost());
     simd::dispatch([&]<class Lanes>(Lanes) {

@@ -25,7 +25,7 @@ class TailPredictor : public Sliced {
   /// Writes the newest frame of `tail`, for the frame that comes `lead` frames after the newest of `input`.
   void predict(const FrameRing& input, FrameRing& tail) const noexcept;
   /// Learns to predict the newest frame of `input`. `variances` is the power of the sound that is not tail.
-  Task learn(const FrameRing& input, const float* variances, float forgetting);
+  Task<> learn(const FrameRing& input, const float* variances, float forgetting);
   [[nodiscard]] double learning_cost() const noexcept;
 
  private:

@@ -71,7 +71,7 @@ class TailRemover {
   Slicer slicer_;
   TailPredictor predictor_;
   double learning_cost_;
-  Task learning_;
+  Task<> learning_;
 };
 
 }  // namespace echoform

@@ -24,7 +24,7 @@ class Controls {
 
   Controls() {
     for (size_t slot = 0; slot < count; ++slot) {
-      seen_[slot] = values_[slot] = ports::control_at(effect, slot).range.initial;
+      unconnected_[slot] = seen_[slot] = values_[slot] = ports::control_at(effect, slot).range.initial;
       connect(slot, nullptr);
     }
   }
@@ -32,7 +32,8 @@ class Controls {
   Controls& operator=(const Controls&) = delete;
   ~Controls() = default;
 
-  void connect(size_t slot, float* port) noexcept { ports_[slot] = port != nullptr ? port : &seen_[slot]; }
+  /// A null port acts as the default.
+  void connect(size_t slot, float* port) noexcept { ports_[slot] = port != nullptr ? port : &unconnected_[slot]; }
 
   /// Reads the input ports, and says whether any has changed.
   bool poll() noexcept {
@@ -85,6 +86,7 @@ class Controls {
   }
 
   std::array<float*, count> ports_{};
+  std::array<float, count> unconnected_{};
   std::array<float, count> seen_{};
   std::array<float, count> values_{};
 };

@@ -4,15 +4,44 @@
 
 namespace echoform::ports {
 
-// clang-format off
 inline constexpr std::array chorus_controls{
-  Control{"voices", "Voices", {1, 3, 6}, Unit::none, Scale::integer, "Voices", "How many copies sing along."},
-  Control{"rate", "Rate", {0.05, 0.8, 5}, Unit::hz, Scale::logarithmic, "Voices", "How fast they wander."},
-  Control{"depth", "Depth", {0, 0.5, 1}, Unit::none, Scale::linear, "Voices", "How much of 10 to 25 ms they wander over."},
-  Control{"spread", "Spread", {0, 0.8, 1}, Unit::none, Scale::linear, "Mix", "How far apart the voices stand.", stereo_only},
-  Control{"mix", "Mix", {0, 0.5, 1}, Unit::none, Scale::linear, "Mix", "The voices' share of the power."},
+    Control{.symbol = "voices",
+            .name = "Voices",
+            .range = {1, 3, 6},
+            .scale = Scale::integer,
+            .group = "Voices",
+            .help = "How many copies sing along."},
+    Control{.symbol = "rate",
+            .name = "Rate",
+            .range = {0.05, 0.8, 5},
+            .unit = Unit::hz,
+            .scale = Scale::logarithmic,
+            .group = "Voices",
+            .help = "How fast they wander."},
+    Control{.symbol = "depth",
+            .name = "Depth",
+            .range = {0, 0.5, 1},
+            .group = "Voices",
+            .help = "How much of 10 to 25 ms they wander over."},
+    Control{.symbol = "spread",
+            .name = "Spread",
+            .range = {0, 0.8, 1},
+            .group = "Mix",
+            .help = "How far apart the voices stand.",
+            .traits = stereo_only},
+    Control{.symbol = "mix",
+            .name = "Mix",
+            .range = {0, 0.5, 1},
+            .group = "Mix",
+            .help = "The voices' share of the power."},
 };
-inline constexpr Effect chorus{"chorus", "Chorus", "ChorusPlugin", "Voices delayed by 10 to 25 ms, each wandering at random.", chorus_controls};
-// clang-format on
+
+inline constexpr Effect chorus{
+    .name = "chorus",
+    .title = "Chorus",
+    .lv2_class = "ChorusPlugin",
+    .help = "Voices delayed by 10 to 25 ms, each wandering at random.",
+    .controls = chorus_controls,
+};
 
 }  // namespace echoform::ports

@@ -4,17 +4,59 @@
 
 namespace echoform::ports {
 
-// clang-format off
 inline constexpr std::array deecho_controls{
-  Control{"mode", "Mode", {0, 0, 2}, Unit::none, Scale::choice, "De-echo", "Auto listens for echoes, hold keeps those found, manual takes delay and strength.", 0, "auto|hold|manual"},
-  Control{"amount", "Amount", {0, 1, 1}, Unit::coefficient, Scale::linear, "De-echo", "Share of the echo to remove."},
-  Control{"delay", "Delay", {0.005, 250, 5000}, Unit::ms, Scale::logarithmic, "Manual", "Delay of the echo in manual mode."},
-  Control{"strength", "Strength", {-1, 0.5, 1}, Unit::coefficient, Scale::linear, "Manual", "Level of the echo in manual mode. Beyond 0.9995 it acts as 0.9995, to stay stable."},
-  Control{"found_delay", "Found delay", {0, 0, 5000}, Unit::ms, Scale::linear, "Found", "Delay of the strongest echo, or 0 if there is none.", output},
-  Control{"found_strength", "Found strength", {-1, 0, 1}, Unit::coefficient, Scale::linear, "Found", "Level of the strongest echo.", output},
-  Control{"confidence", "Confidence", {0, 0, 1}, Unit::none, Scale::linear, "Found", "How steadily cancelling it helps: 0 is chance, 1 is always.", output},
+    Control{.symbol = "mode",
+            .name = "Mode",
+            .range = {0, 0, 2},
+            .scale = Scale::choice,
+            .group = "De-echo",
+            .help = "Auto listens for echoes, hold keeps those found, manual takes delay and strength.",
+            .choices = "auto|hold|manual"},
+    Control{.symbol = "amount",
+            .name = "Amount",
+            .range = {0, 1, 1},
+            .group = "De-echo",
+            .help = "Share of the echo to remove."},
+    Control{.symbol = "delay",
+            .name = "Delay",
+            .range = {0.005, 250, 5000},
+            .unit = Unit::ms,
+            .scale = Scale::logarithmic,
+            .group = "Manual",
+            .help = "Delay of the echo in manual mode."},
+    Control{.symbol = "strength",
+            .name = "Strength",
+            .range = {-1, 0.5, 1},
+            .group = "Manual",
+            .help = "Level of the echo in manual mode. Beyond 0.9995 it acts as 0.9995, to stay stable."},
+    Control{.symbol = "found_delay",
+            .name = "Found delay",
+            .range = {0, 0, 5000},
+            .unit = Unit::ms,
+            .group = "Found",
+            .help = "Delay of the strongest echo, or 0 if there is none.",
+            .traits = output},
+    Control{.symbol = "found_strength",
+            .name = "Found strength",
+            .range = {-1, 0, 1},
+            .group = "Found",
+            .help = "Level of the strongest echo.",
+            .traits = output},
+    Control{.symbol = "confidence",
+            .name = "Confidence",
+            .range = {0, 0, 1},
+            .group = "Found",
+            .help = "How steadily cancelling it helps: 0 is chance, 1 is always.",
+            .traits = output},
 };
-inline constexpr Effect deecho{"deecho", "De-echo", "FilterPlugin", "Finds discrete echoes and cancels them.", deecho_controls, true};
-// clang-format on
+
+inline constexpr Effect deecho{
+    .name = "deecho",
+    .title = "De-echo",
+    .lv2_class = "FilterPlugin",
+    .help = "Finds discrete echoes and cancels them.",
+    .controls = deecho_controls,
+    .saves_state = true,
+};
 
 }  // namespace echoform::ports

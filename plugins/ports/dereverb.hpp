@@ -4,15 +4,47 @@
 
 namespace echoform::ports {
 
-// clang-format off
 inline constexpr std::array dereverb_controls{
-  Control{"amount", "Amount", {0, 0.7, 1}, Unit::none, Scale::linear, "De-reverb", "From untouched to strong."},
-  Control{"zero_latency", "Zero latency", {0, 0, 1}, Unit::none, Scale::toggle, "De-reverb", "For monitoring: no delay, and somewhat less removal."},
-  Control{"listen", "Listen", {0, 0, 1}, Unit::none, Scale::toggle, "De-reverb", "Plays only what is removed."},
-  Control{"latency", "Latency", {0, 0, 24576}, Unit::none, Scale::integer, "Found", "Delay of the output, in samples.", output | hidden, {}, "lv2:latency"},
-  Control{"rt60", "RT60", {0, 0, 12}, Unit::s, Scale::linear, "Found", "The room's reverberation time, or 0 until it is known.", output},
+    Control{.symbol = "amount",
+            .name = "Amount",
+            .range = {0, 0.7, 1},
+            .group = "De-reverb",
+            .help = "From untouched to strong."},
+    Control{.symbol = "zero_latency",
+            .name = "Zero latency",
+            .range = {0, 0, 1},
+            .scale = Scale::toggle,
+            .group = "De-reverb",
+            .help = "For monitoring: no delay, and somewhat less removal."},
+    Control{.symbol = "listen",
+            .name = "Listen",
+            .range = {0, 0, 1},
+            .scale = Scale::toggle,
+            .group = "De-reverb",
+            .help = "Plays only what is removed."},
+    Control{.symbol = "latency",
+            .name = "Latency",
+            .range = {0, 0, 24576},
+            .scale = Scale::integer,
+            .group = "Found",
+            .help = "Delay of the output, in samples.",
+            .traits = output | hidden,
+            .designation = "lv2:latency"},
+    Control{.symbol = "rt60",
+            .name = "RT60",
+            .range = {0, 0, 12},
+            .unit = Unit::s,
+            .group = "Found",
+            .help = "The room's reverberation time, or 0 until it is known.",
+            .traits = output},
 };
-inline constexpr Effect dereverb{"dereverb", "De-reverb", "SpectralPlugin", "Removes a room's tail from a voice, knowing nothing of the room.", dereverb_controls};
-// clang-format on
+
+inline constexpr Effect dereverb{
+    .name = "dereverb",
+    .title = "De-reverb",
+    .lv2_class = "SpectralPlugin",
+    .help = "Removes a room's tail from a voice, knowing nothing of the room.",
+    .controls = dereverb_controls,
+};
 
 }  // namespace echoform::ports

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,7 +10,7 @@
 
 namespace echoform::ports {
 
-enum class Unit { none, coefficient, ms, s, hz, db, bpm, degree, per_second };
+enum class Unit { none, ms, s, hz, db, bpm, degree, per_second };
 enum class Scale { linear, logarithmic, integer, toggle, choice };
 enum Trait : unsigned {
   stereo_only = 1U << 0U,
@@ -17,6 +18,9 @@ enum Trait : unsigned {
   hidden = 1U << 2U,
   /// The minimum of this level in dB means silence.
   off_at_minimum = 1U << 3U,
+  /// Added after the plugin's first release. A host may leave it unconnected, and it then acts as its default, which
+  /// must keep the released sound. Such controls go at the end of their table.
+  optional = 1U << 4U,
 };
 
 struct Range {
@@ -29,8 +33,8 @@ struct Control {
   std::string_view symbol;
   std::string_view name;
   Range range;
-  Unit unit;
-  Scale scale;
+  Unit unit = Unit::none;
+  Scale scale = Scale::linear;
   std::string_view group;
   std::string_view help;
   unsigned traits = 0;
@@ -46,43 +50,56 @@ struct Effect {
   std::string_view title;
   std::string_view lv2_class;
   std::string_view help;
-  /// Released ports keep their indices, so new controls go at the end.
+  /// Released ports keep their indices, so new controls go at the end, with the trait `optional`.
   std::span<const Control> controls;
   bool saves_state = false;
   /// The name of a property that takes a file. It brings two atom ports and a worker.
   std::string_view file_property = {};
 };
 
-// clang-format off
 /// What every plugin has, ahead of its own controls.
 inline constexpr std::array shared_controls{
-  Control{"enabled", "Enabled", {0, 1, 1}, Unit::none, Scale::toggle, "Output", "Off passes the input through.", 0, {}, "lv2:enabled"},
-  Control{"gain", "Gain", {-60, 0, 24}, Unit::db, Scale::linear, "Output", "Output level."},
-  Control{"longest_gap", "Longest gap", {0, 0, 30}, Unit::s, Scale::linear, "Output", "After this much silence in and out, the tail is over.", output | hidden},
+    Control{.symbol = "enabled",
+            .name = "Enabled",
+            .range = {0, 1, 1},
+            .scale = Scale::toggle,
+            .group = "Output",
+            .help = "Off passes the input through.",
+            .designation = "lv2:enabled"},
+    Control{.symbol = "gain",
+            .name = "Gain",
+            .range = {-60, 0, 24},
+            .unit = Unit::db,
+            .group = "Output",
+            .help = "Output level."},
+    Control{.symbol = "longest_gap",
+            .name = "Longest gap",
+            .range = {0, 0, 30},
+            .unit = Unit::s,
+            .group = "Output",
+            .help = "After this much silence in and out, the tail is over.",
+            .traits = output | hidden},
 };
-// clang-format on
 
 inline constexpr float level_off_db = -60;
 
 constexpr Control dry_level(float initial) {
-  return {"dry",
-          "Dry",
-          {level_off_db, initial, 12},
-          Unit::db,
-          Scale::linear,
-          "Mix",
-          "Level of the input; the minimum is off.",
-          off_at_minimum};
+  return {.symbol = "dry",
+          .name = "Dry",
+          .range = {level_off_db, initial, 12},
+          .unit = Unit::db,
+          .group = "Mix",
+          .help = "Level of the input; the minimum is off.",
+          .traits = off_at_minimum};
 }
 constexpr Control wet_level(float initial) {
-  return {"wet",
-          "Wet",
-          {level_off_db, initial, 12},
-          Unit::db,
-          Scale::linear,
-          "Mix",
-          "Level of the effect; the minimum is off.",
-          off_at_minimum};
+  return {.symbol = "wet",
+          .name = "Wet",
+          .range = {level_off_db, initial, 12},
+          .unit = Unit::db,
+          .group = "Mix",
+          .help = "Level of the effect; the minimum is off.",
+          .traits = off_at_minimum};
 }
 
 /// The shared controls and then the effect's own, by one running number.
@@ -90,6 +107,15 @@ constexpr const Control& control_at(const Effect& effect, size_t slot) {
   return slot < shared_controls.size() ? shared_controls[slot] : effect.controls[slot - shared_controls.size()];
 }
 constexpr size_t control_count(const Effect& effect) { return shared_controls.size() + effect.controls.size(); }
+
+/// LV2 asks for a higher minor version with each new port, and reads an even one as a stable release.
+constexpr int minor_version(const Effect& effect) {
+  int version = 2;
+  for (const Control& control : effect.controls) {
+    if (control.has(optional)) version += 2;
+  }
+  return version;
+}
 
 struct Port {
   enum class Kind { audio_in, audio_out, atom_in, atom_out, control } kind;

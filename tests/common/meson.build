@@ -3,4 +3,5 @@ test_sources += files(
   'convolution_test.cpp',
   'echo_cleaner_test.cpp',
   'measure_test.cpp',
+  'slicer_test.cpp',
 )

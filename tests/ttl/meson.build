@@ -1,3 +1,4 @@
 test_sources += files(
+  'released_test.cpp',
   'turtle_test.cpp',
 )

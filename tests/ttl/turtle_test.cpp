@@ -1,7 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <boost/test/unit_test.hpp>
+#include <set>
 #include <sstream>
 
+#include "plugins/ports/echo.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/rig.hpp"
 #include "ttl/reference.hpp"
@@ -37,22 +39,42 @@ BOOST_AUTO_TEST_CASE(the_manual_matches_the_port_tables) {
   BOOST_TEST((read_text(ECHOFORM_SOURCE "/docs/controls.md") == ttl::reference_markdown()));
 }
 
-BOOST_AUTO_TEST_CASE(released_ports_stay_as_they_are) {
-  std::istringstream lines(read_text(ECHOFORM_SOURCE "/tests/ttl/released_ports.txt"));
-  std::string now;
+BOOST_AUTO_TEST_CASE(a_narrow_mixer_strip_tells_the_effects_apart) {
+  constexpr size_t letters_shown = 8;
+  std::set<std::string> starts;
   for (const auto& name : built_library().effect_names()) {
-    for (const int channels : {1, 2}) {
-      const host::PluginInfo plugin = built_library().find(name, channels, 48000);
-      for (const auto& port : plugin.ports)
-        now += fmt::format("{} {} {} {} {} {}\n", plugin.uri, port.index, port.symbol, port.minimum, port.initial,
-                           port.maximum);
-    }
+    const std::string title = built_library().find(name, 1, 48000).title;
+    BOOST_TEST(starts.insert(title.substr(0, letters_shown)).second, title);
+    BOOST_TEST(contains(title, "Echoform"));
   }
-  write_text(ECHOFORM_BUILD "/ports.txt", now);
-  int count = 0;
-  for (std::string line; std::getline(lines, line); ++count) BOOST_TEST(contains(now, line + "\n"), line);
-  BOOST_TEST(count == std::count(now.begin(), now.end(), '\n'),
-             "add the new lines of build/ports.txt to released_ports.txt");
+}
+
+BOOST_AUTO_TEST_CASE(groups_sorted_by_uri_are_in_the_order_of_the_table) {
+  std::istringstream lines(ttl::plugins_turtle(ports::echo));
+  std::set<std::string> sorted;
+  for (std::string line; std::getline(lines, line);) {
+    if (contains(line, "pg:group <urn:echoform:echo#") && !contains(line, "audio")) sorted.insert(line);
+  }
+  BOOST_TEST_REQUIRE(sorted.size() >= 4U);
+  auto group = sorted.begin();
+  for (const char* name : {"output", "time", "repeats", "mix"}) BOOST_TEST(contains(*group++, name), name);
+}
+
+BOOST_AUTO_TEST_CASE(an_added_port_is_optional_and_last_and_raises_the_version) {
+  static constexpr std::array controls{
+      ports::Control{.symbol = "width", .group = "Mix", .traits = ports::stereo_only},
+      ports::Control{.symbol = "added", .group = "Mix", .traits = ports::optional},
+  };
+  const std::string before = ttl::plugins_turtle({.name = "new", .controls = std::span(controls).first(1)});
+  BOOST_TEST(contains(before, "lv2:minorVersion 2 "));
+  BOOST_TEST(!contains(before, "lv2:connectionOptional"));
+
+  const ports::Effect effect{.name = "new", .controls = controls};
+  const std::string after = ttl::plugins_turtle(effect);
+  BOOST_TEST(contains(after, "lv2:minorVersion 4 "));
+  BOOST_TEST(contains(after, "lv2:connectionOptional"));
+  for (const size_t channels : {1, 2})
+    BOOST_TEST(control_at(effect, layout(effect, channels).back().slot).symbol == "added");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

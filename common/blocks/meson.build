@@ -2,4 +2,5 @@ core_sources += files(
   'fft.cpp',
   'fir.cpp',
   'stepped_fft.cpp',
+  'stft.cpp',
 )

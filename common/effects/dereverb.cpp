@@ -11,7 +11,7 @@ constexpr float full_share_amount = 0.5F;
 }  // namespace
 
 DeReverb::DeReverb(double rate, int channels, TailRemover::Memory memory)
-    : framing_(rate),
+    : framing_(room_framing(rate)),
       fft_(framing_.size),
       window_(hann_window(framing_.size)),
       samples_(framing_.size),
@@ -79,7 +79,7 @@ void DeReverb::end_frame() noexcept {
       fft_.inverse(spectrum, samples);
       Buffer& sums = channels_[k].removed[path];
       std::fill(std::copy(sums.begin() + hop, sums.end(), sums.begin()), sums.end(), 0.0F);
-      simd::vectorised(size, [=, sum = sums.data(), scale = 2.0F / Framing::overlap / static_cast<float>(size)](int i) {
+      simd::vectorised(size, [=, sum = sums.data(), scale = 2.0F / room_overlap / static_cast<float>(size)](int i) {
         sum[i] += scale * window[i] * samples[i];
       });
     }

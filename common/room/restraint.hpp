@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/room/spectra.hpp"
+#include "common/room/framing.hpp"
 
 namespace echoform {
 

@@ -1,6 +1,6 @@
 #include "common/room/tail_predictor.hpp"
 
-#include "common/blocks/simd.hpp"
+#include "common/blocks/complex_lanes.hpp"
 
 namespace echoform {
 namespace {
@@ -11,37 +11,6 @@ int taps_at(double hz, int low_taps) {
   if (hz < 4500) return 40;
   return hz < 8000 ? 16 : 8;
 }
-
-template <class Lanes>
-struct Complexes {
-  typename Lanes::Floats real, imaginary;
-
-  static Complexes load(const float* reals, const float* imaginaries) noexcept {
-    return {Lanes::load(reals), Lanes::load(imaginaries)};
-  }
-  template <class Cell>
-  static Complexes load(const Cell& cell, int lane) noexcept {
-    return load(&cell.real[lane], &cell.imaginary[lane]);
-  }
-  static Complexes load(const FrameRing& ring, int age, int channel, int bin) noexcept {
-    return load(ring.row(age, real_row(channel)) + bin, ring.row(age, imaginary_row(channel)) + bin);
-  }
-  template <class Cell>
-  void store(Cell& cell, int lane) const noexcept {
-    Lanes::store(&cell.real[lane], real);
-    Lanes::store(&cell.imaginary[lane], imaginary);
-  }
-
-  Complexes operator+(const Complexes& b) const noexcept { return {real + b.real, imaginary + b.imaginary}; }
-  Complexes operator-(const Complexes& b) const noexcept { return {real - b.real, imaginary - b.imaginary}; }
-  Complexes operator*(const typename Lanes::Floats& b) const noexcept { return {real * b, imaginary * b}; }
-  Complexes operator*(const Complexes& b) const noexcept {
-    return {real * b.real - imaginary * b.imaginary, real * b.imaginary + imaginary * b.real};
-  }
-  [[nodiscard]] Complexes times_conjugate(const Complexes& b) const noexcept {
-    return {real * b.real + imaginary * b.imaginary, imaginary * b.real - real * b.imaginary};
-  }
-};
 
 }  // namespace
 

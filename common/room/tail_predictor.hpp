@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "common/blocks/slicer.hpp"
-#include "common/room/spectra.hpp"
+#include "common/room/framing.hpp"
 
 namespace echoform {
 
@@ -13,7 +13,7 @@ namespace echoform {
 class TailPredictor : public Sliced {
  public:
   /// In frames, from the newest frame that is read to the frame that is predicted.
-  static constexpr int lead = Framing::overlap;
+  static constexpr int lead = room_overlap;
   static constexpr int most_taps = 72;
   /// How many frames of input `predict` and `learn` read.
   static constexpr int frames_read = most_taps + lead;

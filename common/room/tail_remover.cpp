@@ -5,7 +5,6 @@
 namespace echoform {
 namespace {
 
-constexpr float least_power = 1e-12F;
 /// The reverb that subtraction leaves: as a share of the predicted tail's power, and of the last 20 ms of output,
 /// which is too recent to predict from.
 constexpr float tail_left = 0.6F;

@@ -1,0 +1,20 @@
+// The frames that de-reverberation works on.
+#pragma once
+
+#include "common/blocks/frame_ring.hpp"
+#include "common/blocks/stft.hpp"
+
+namespace echoform {
+
+inline constexpr int room_overlap = 4;
+/// Longer frames part a voice's harmonics better, but the frame is the latency.
+inline constexpr double room_frame_s = 0.032;
+/// Bins are 31 to 35 Hz apart at any rate, so this many reach to about 20 kHz.
+inline constexpr int audible_bins = 640;
+/// Added to powers before they are divided by. Far under the quietest sound of a 24-bit file.
+inline constexpr float least_power = 1e-14F;
+
+inline Framing room_framing(double rate) { return {rate, room_frame_s, room_overlap}; }
+inline int heard_bins(const Framing& framing) { return std::min(framing.bins(), audible_bins); }
+
+}  // namespace echoform

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
 
 #include "chain/text/names.hpp"
@@ -100,7 +102,9 @@ void add_clean(CLI::App& app) {
     amount = static_cast<float>(host::parse_quantity(text, ""));
     if (amount < 0 || amount > 1) throw host::UsageError("--amount " + text + " is out of range; give 0 to 1");
   };
-  command->add_option_function<std::string>("--amount", set_amount, "How much reverb to remove (default: 0.7)")
+  command
+      ->add_option_function<std::string>("--amount", set_amount,
+                                         fmt::format("How much reverb to remove (default: {})", usual_amount()))
       ->type_name("0..1");
   add_html(*command, options->html);
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
@@ -196,6 +200,9 @@ int main(int argc, char** argv) {
     echoform::cli::run(argc, argv);
     return 0;
   } catch (const echoform::host::UsageError& error) {
+    tell(error.what());
+    return 2;
+  } catch (const echoform::media::NameError& error) {
     tell(error.what());
     return 2;
   } catch (const std::exception& error) {

@@ -1,6 +1,8 @@
 json = dependency('nlohmann_json')
 cli_dependencies = [core, chain, media, host, json]
 cli_sources = files(
+  'clean/pipeline.cpp',
+  'clean/summary.cpp',
   'commands/analyze.cpp',
   'commands/chain_options.cpp',
   'commands/clean.cpp',
@@ -11,11 +13,13 @@ cli_sources = files(
   'commands/send.cpp',
   'report/analysis.cpp',
   'report/chart.cpp',
+  'report/echo_words.cpp',
   'report/embed.cpp',
   'report/figures.cpp',
   'report/json.cpp',
   'report/page.cpp',
   'report/reporter.cpp',
+  'report/room_words.cpp',
   'report/text.cpp',
   'spool.cpp',
   'terminal.cpp',

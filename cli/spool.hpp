@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <vector>
 
@@ -12,27 +13,27 @@ namespace echoform::cli {
 /// Takes interleaved frames.
 using Sink = std::function<void(std::span<const float>)>;
 
-/// A nameless file in TMPDIR, or in /var/tmp, since /tmp is often memory.
-host::Descriptor temporary_file();
-[[noreturn]] void throw_temporary_full();
-
-/// A track in temporary files, for work that takes several passes in flat memory.
+/// A track in temporary files, for work that takes several passes in flat memory. Several threads may read and write
+/// at once, so long as none writes a range that another is using.
 class Spool : public Track {
  public:
   Spool(double rate, int channels);
   /// Holds all that `reader` has left.
-  explicit Spool(AudioReader& reader);
+  Spool(media::AudioReader& reader, const ProgressCallback& progress);
 
   [[nodiscard]] int64_t frames() const override { return frames_; }
   void read(int channel, int64_t start, std::span<float> samples) const override;
   void write(int channel, int64_t start, std::span<const float> samples) override;
 
+  /// From one thread only.
   void append(std::span<const float> interleaved);
-  void play(const Sink& sink, float gain = 1) const;
+  void play(const Sink& sink, const ProgressCallback& progress, float gain = 1) const;
 
  private:
-  std::vector<host::Descriptor> files_;
-  int64_t frames_ = 0;
+  std::vector<media::Descriptor> files_;
+  std::atomic<int64_t> frames_ = 0;
 };
+
+void copy_track(const Track& from, Track& to);
 
 }  // namespace echoform::cli

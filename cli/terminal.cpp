@@ -1,7 +1,7 @@
 #include "cli/terminal.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -14,23 +14,13 @@ namespace echoform::cli {
 namespace {
 
 std::atomic<int> caught_signal = 0;
-std::atomic<int> pipe_to_end = -1;
 std::atomic<bool> status_shown = false;
-
-void end_pipe() {
-  if (const int pipe = pipe_to_end.exchange(-1); pipe >= 0) dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), pipe);
-}
 
 }  // namespace
 
 void catch_signals() {
   struct sigaction action {};
-  action.sa_handler = [](int) { end_pipe(); };
-  sigaction(SIGURG, &action, nullptr);
-  action.sa_handler = [](int signal) {
-    caught_signal = signal;
-    end_pipe();
-  };
+  action.sa_handler = [](int signal) { caught_signal = signal; };
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction before {};
     sigaction(signal, nullptr, &before);
@@ -40,10 +30,6 @@ void catch_signals() {
   // SIGTTIN would freeze the sound of a background job that reads the console.
   for (const int signal : {SIGPIPE, SIGXFSZ, SIGTTIN}) std::signal(signal, SIG_IGN);
 }
-
-void end_pipe_on_signal(int descriptor) { pipe_to_end = descriptor; }
-
-void break_wait_for_pipe(pthread_t thread) { pthread_kill(thread, SIGURG); }
 
 int stop_signal() { return caught_signal; }
 
@@ -75,12 +61,18 @@ void show_status(const std::string& line) {
   std::fprintf(stderr, "\r%s\033[K", line.substr(0, size.ws_col > 0 ? size.ws_col - 1 : line.size()).c_str());
 }
 
-void Progress::update(double share) {
+media::Caller terminal_caller() {
+  return {
+      .tell = tell, .warn = warn, .stopping = [] { return stop_signal() != 0; }, .standard_output = fileno(results())};
+}
+
+void Progress::update(std::string_view task, double share) {
   throw_if_stopped();
+  const std::lock_guard lock(mutex_);
   const auto now = std::chrono::steady_clock::now();
   if (now - shown_ < std::chrono::milliseconds(100)) return;
   shown_ = now;
-  show_status(fmt::format("{} {:3.0f}%", task_, 100 * std::clamp(share, 0.0, 1.0)));
+  show_status(fmt::format("{} {:3.0f}%", task, 100 * std::clamp(share, 0.0, 1.0)));
 }
 
 }  // namespace echoform::cli

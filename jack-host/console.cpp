@@ -117,7 +117,7 @@ std::string Console::add(Words words) {
 
 void Console::save(const std::string& path) const {
   refuse_other_files(path);
-  PendingFile file(path);
+  media::PendingFile file(path);
   file.write("# An Echoform chain: use it with --chain, or load it in the console.\n");
   for (const auto& effect : rack_.stages())
     file.write(effect->snapshot().to_line(std::filesystem::absolute(path).parent_path()) + "\n");

@@ -10,7 +10,7 @@
 #include <filesystem>
 
 #include "chain/text/usage_error.hpp"
-#include "media/pending_file.hpp"
+#include "media/descriptor.hpp"
 
 namespace echoform::host {
 namespace {
@@ -18,7 +18,8 @@ namespace {
 constexpr size_t most_clients = 32;
 
 /// `call` is bind or connect.
-bool with_address(const Descriptor& socket, const std::string& path, int (*call)(int, const sockaddr*, socklen_t)) {
+bool with_address(const media::Descriptor& socket, const std::string& path,
+                  int (*call)(int, const sockaddr*, socklen_t)) {
   sockaddr_un address{.sun_family = AF_UNIX};
   if (path.empty() || path.size() >= sizeof address.sun_path)
     throw UsageError(
@@ -27,14 +28,16 @@ bool with_address(const Descriptor& socket, const std::string& path, int (*call)
   return call(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
 }
 
-Descriptor new_socket(int flags) { return Descriptor(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | flags, 0)); }
+media::Descriptor new_socket(int flags) {
+  return media::Descriptor(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | flags, 0));
+}
 
 }  // namespace
 
 ControlSocket::ControlSocket(std::string path) : path_(std::move(path)), listener_(new_socket(SOCK_NONBLOCK)) {
   std::error_code missing;
   if (std::filesystem::is_socket(std::filesystem::symlink_status(path_, missing))) {
-    const Descriptor probe = new_socket(SOCK_NONBLOCK);
+    const media::Descriptor probe = new_socket(SOCK_NONBLOCK);
     if (!with_address(probe, path_, connect) && errno == ECONNREFUSED) unlink(path_.c_str());
   }
   // Linux makes the file with the socket's own mode, so it is never open to others, not even for a moment.
@@ -54,14 +57,14 @@ bool ControlSocket::serve_client(Client& client, const Answerer& answer) {
   if (count < 0) return errno == EAGAIN || errno == EINTR;
   for (const auto& line : client.lines.take({bytes.data(), static_cast<size_t>(count)})) {
     const auto reply = answer(line);
-    if (reply && !write_all(client.socket.get(), *reply + "\n")) return false;
+    if (reply && !media::write_all(client.socket.get(), *reply + "\n")) return false;
   }
   return count > 0;
 }
 
 void ControlSocket::serve(const Answerer& answer) {
   while (clients_.size() < most_clients) {
-    Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+    media::Descriptor socket(accept4(listener_.get(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
     if (!socket.valid()) break;
     clients_.push_back({std::move(socket), {}});
   }
@@ -69,11 +72,11 @@ void ControlSocket::serve(const Answerer& answer) {
 }
 
 std::string send_command(const std::string& path, const std::string& line) {
-  const Descriptor socket = new_socket(0);
+  const media::Descriptor socket = new_socket(0);
   const timeval patience{.tv_sec = 60};
   for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO})
     setsockopt(socket.get(), SOL_SOCKET, option, &patience, sizeof patience);
-  if (!with_address(socket, path, connect) || !write_all(socket.get(), line + "\n")) {
+  if (!with_address(socket, path, connect) || !media::write_all(socket.get(), line + "\n")) {
     throw std::runtime_error(
         fmt::format("cannot reach '{0}': {1}; is 'echoform live --control {0}' running?", path, std::strerror(errno)));
   }

@@ -24,13 +24,13 @@ class ControlSocket {
 
  private:
   struct Client {
-    Descriptor socket;
+    media::Descriptor socket;
     LineCutter lines;
   };
   static bool serve_client(Client& client, const Answerer& answer);
 
   std::string path_;
-  Descriptor listener_;
+  media::Descriptor listener_;
   std::list<Client> clients_;
 };
 

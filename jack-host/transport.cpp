@@ -8,13 +8,13 @@
 
 namespace echoform::cli {
 
-Transport::Transport(host::Format format, AudioReader* source, std::string record_path)
+Transport::Transport(host::Format format, media::AudioReader* source, std::string record_path)
     : format_(format),
       source_(source),
       record_path_(std::move(record_path)),
       from_audio_(size_t{4096} * format.channels) {
   if (source != nullptr) {
-    const Description& file = source->description();
+    const media::Description& file = source->description();
     from_file_.resize(static_cast<size_t>(file.rate / 10) * file.channels);
     converted_.resize(static_cast<size_t>(format.rate) * format.channels);
     playback_ = std::make_unique<host::Tape>(format);
@@ -42,8 +42,9 @@ void Transport::start(const host::Processor& processor) {
   if (!capture_) return;
   // Only now, when nothing else can fail, is an older recording replaced.
   if (!record_path_.empty()) {
-    recording_.emplace(record_path_, Description{.rate = static_cast<int>(format_.rate), .channels = format_.channels},
-                       AudioWriter::Appear::at_once);
+    recording_.emplace(record_path_,
+                       media::Description{.rate = static_cast<int>(format_.rate), .channels = format_.channels},
+                       terminal_caller(), media::AudioWriter::Appear::at_once);
   }
   trimmer_.emplace(format_, processor.latency, Tail(), [this](std::span<const float> samples) {
     if (recording_) recording_->write(samples);
@@ -105,7 +106,8 @@ void Transport::stop_thread() {
   thread_.request_stop();
   for (int waits = 0; !finished_; ++waits) {
     // After a second, the other end of a pipe must have stalled.
-    if (waits >= 200) break_wait_for_pipe(thread_.native_handle());
+    if (waits == 200 && source_ != nullptr) source_->stop_waiting();
+    if (waits == 200 && recording_) recording_->stop_waiting();
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
   }
   thread_.join();

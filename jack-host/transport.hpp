@@ -15,7 +15,7 @@ namespace echoform::cli {
 class Transport {
  public:
   /// `source` may be null, and `record_path` empty.
-  Transport(host::Format format, AudioReader* source, std::string record_path);
+  Transport(host::Format format, media::AudioReader* source, std::string record_path);
   ~Transport();
   Transport(const Transport&) = delete;
   Transport& operator=(const Transport&) = delete;
@@ -37,10 +37,10 @@ class Transport {
   void stop_thread();
 
   host::Format format_;
-  AudioReader* source_;
+  media::AudioReader* source_;
   std::string record_path_;
   std::unique_ptr<soxr, decltype(&soxr_delete)> resampler_{nullptr, soxr_delete};
-  std::optional<AudioWriter> recording_;
+  std::optional<media::AudioWriter> recording_;
   std::optional<Trimmer> trimmer_;
   std::unique_ptr<host::Tape> playback_, capture_;
   std::vector<float> from_file_, converted_, from_audio_;

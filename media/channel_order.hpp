@@ -7,7 +7,7 @@
 #include <array>
 #include <span>
 
-namespace echoform::cli {
+namespace echoform::media {
 
 enum class Towards { file, program };
 
@@ -31,4 +31,4 @@ inline void reorder_channels(std::span<float> samples, int format, size_t channe
   }
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

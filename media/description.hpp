@@ -8,7 +8,7 @@
 
 #include "media/tags.hpp"
 
-namespace echoform::cli {
+namespace echoform::media {
 
 using SoundFile = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
 
@@ -26,4 +26,4 @@ struct Description {
   std::vector<int> channel_map;
 };
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

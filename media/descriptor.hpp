@@ -1,10 +1,16 @@
+// File descriptors, and reading and writing that finishes what it starts.
 #pragma once
 
 #include <unistd.h>
 
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
 #include <utility>
 
-namespace echoform::host {
+namespace echoform::media {
 
 /// An owned file descriptor; negative means none.
 class Descriptor {
@@ -26,4 +32,26 @@ class Descriptor {
   int number_;
 };
 
-}  // namespace echoform::host
+using StopCheck = std::function<bool()>;
+
+/// False, with errno set, if not all could be written.
+bool write_all(int descriptor, std::string_view bytes);
+bool write_at(int descriptor, int64_t offset, std::string_view bytes);
+/// Gives up if the other end takes nothing for a second after `stopping` has turned true.
+bool write_to_pipe(int descriptor, std::string_view bytes, const StopCheck& stopping);
+/// False if `stopping` turned true first.
+bool wait_for_input(int descriptor, const StopCheck& stopping);
+/// Waits for some bytes and returns their count: 0 at the end, or once `stopping` is true.
+size_t read_from_pipe(int descriptor, std::span<char> bytes, const StopCheck& stopping);
+
+int64_t file_size(int descriptor);
+/// Opens the same file anew, with a position of its own, even if it has no name.
+std::string path_of(int descriptor);
+/// What errno says.
+std::string system_reason();
+
+/// A nameless file in TMPDIR, or in /var/tmp, since /tmp is often memory.
+Descriptor temporary_file();
+[[noreturn]] void throw_temporary_full();
+
+}  // namespace echoform::media

@@ -1,5 +1,6 @@
 media_dependencies = [sndfile, soxr, fmt, dependency('taglib')]
 media_sources = files(
+  'descriptor.cpp',
   'output_format.cpp',
   'pending_file.cpp',
   'reader.cpp',

@@ -1,14 +1,13 @@
 #include "media/output_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 
-#include "chain/text/names.hpp"
-#include "chain/text/usage_error.hpp"
+#include "media/caller.hpp"
 
-namespace echoform::cli {
+namespace echoform::media {
 namespace {
 
 /// The encodings that lose least of the source's, best first.
@@ -63,11 +62,12 @@ int container_for(const std::string& path) {
       {".mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
   };
   if (path == "-") return SF_FORMAT_RAW | SF_ENDIAN_LITTLE;
-  const auto found = containers.find(host::lower(std::filesystem::path(path).extension().string()));
+  std::string extension = std::filesystem::path(path).extension().string();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  const auto found = containers.find(extension);
   if (found == containers.end()) {
-    throw host::UsageError(
-        fmt::format("cannot write {}: end its name in .wav, .flac, .aiff, .caf, .w64, .rf64, .au, .ogg, .opus or .mp3",
-                    host::shown(path)));
+    throw NameError(fmt::format(
+        "cannot write '{}': end its name in .wav, .flac, .aiff, .caf, .w64, .rf64, .au, .ogg, .opus or .mp3", path));
   }
   return found->second;
 }
@@ -122,4 +122,4 @@ int integer_bits(int format) {
   }
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

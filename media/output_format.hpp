@@ -2,9 +2,9 @@
 
 #include "media/description.hpp"
 
-namespace echoform::cli {
+namespace echoform::media {
 
-/// The SF_FORMAT_ container that a file's extension names. Throws UsageError if it names none.
+/// The SF_FORMAT_ container that a file's extension names. Throws NameError if it names none.
 int container_for(const std::string& path);
 
 /// The container with the source's sample format, or the nearest that it allows. Throws if the rate or the channels
@@ -17,4 +17,4 @@ std::optional<double> lossy_compression(int format);
 /// The width of an integer sample format, or 0 for floating point and the codecs that take it.
 int integer_bits(int format);
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

@@ -1,22 +1,13 @@
 #include "media/pending_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <cstring>
 #include <random>
 
-namespace echoform::host {
-
-bool write_all(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0) return false;
-    bytes.remove_prefix(written);
-  }
-  return true;
-}
+namespace echoform::media {
 
 PendingFile::PendingFile(const std::filesystem::path& path) : path_(path) {
   struct stat existing {};
@@ -53,4 +44,4 @@ void PendingFile::commit() {
   if (rename(temporary_.c_str(), path_.c_str()) != 0) fail();
 }
 
-}  // namespace echoform::host
+}  // namespace echoform::media

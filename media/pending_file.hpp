@@ -5,7 +5,7 @@
 
 #include "media/descriptor.hpp"
 
-namespace echoform::host {
+namespace echoform::media {
 
 /// A file that takes its name only when it is complete. Until then, whatever has that name stays as it was.
 class PendingFile {
@@ -27,7 +27,4 @@ class PendingFile {
   bool nameless_ = true;
 };
 
-/// False, with errno set, if not all could be written.
-bool write_all(int descriptor, std::string_view bytes);
-
-}  // namespace echoform::host
+}  // namespace echoform::media

@@ -1,40 +1,38 @@
 #include "media/reader.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 #include <sstream>
 
-#include "cli/spool.hpp"
-#include "cli/terminal.hpp"
 #include "media/channel_order.hpp"
 #include "media/pending_file.hpp"
 
-namespace echoform::cli {
+namespace echoform::media {
 namespace {
 
 /// Looks into a pipe without taking anything out.
 bool pipe_holds_wav(int descriptor) {
   std::array<int, 2> ends{};
   if (pipe(ends.data()) != 0) return false;
-  const host::Descriptor from(ends[0]);
-  const host::Descriptor to(ends[1]);
+  const Descriptor from(ends[0]);
+  const Descriptor to(ends[1]);
   std::array<char, 4> magic{};
   return tee(descriptor, to.get(), magic.size(), 0) == 4 && read(from.get(), magic.data(), magic.size()) == 4 &&
          std::string_view(magic.data(), 4) == "RIFF";
 }
 
-host::Descriptor copy_to_temporary(int source) {
-  host::Descriptor copy = temporary_file();
+Descriptor copy_to_temporary(int source, const StopCheck& stopping) {
+  Descriptor copy = temporary_file();
   std::vector<char> bytes(1U << 16U);
-  for (ssize_t count = 0; (count = read(source, bytes.data(), bytes.size())) > 0;) {
-    throw_if_stopped();
-    if (!host::write_all(copy.get(), {bytes.data(), static_cast<size_t>(count)})) throw_temporary_full();
+  while (const size_t count = read_from_pipe(source, bytes, stopping)) {
+    if (!write_all(copy.get(), {bytes.data(), count})) throw_temporary_full();
   }
-  throw_if_stopped();
   lseek(copy.get(), 0, SEEK_SET);
   return copy;
 }
@@ -71,8 +69,9 @@ std::optional<uint64_t> claimed_bytes(SNDFILE* file) {
 
 }  // namespace
 
-AudioReader::AudioReader(const std::string& path) : name_(path == "-" ? "standard input" : "'" + path + "'") {
-  descriptor_ = host::Descriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+AudioReader::AudioReader(const std::string& path, Caller caller)
+    : name_(path == "-" ? "standard input" : "'" + path + "'"), caller_(std::move(caller)) {
+  descriptor_ = Descriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status {};
   if (!descriptor_.valid() || fstat(descriptor_.get(), &status) != 0)
     throw std::runtime_error(fmt::format("cannot read {}: {}; check the path", name_, std::strerror(errno)));
@@ -80,8 +79,9 @@ AudioReader::AudioReader(const std::string& path) : name_(path == "-" ? "standar
     throw std::runtime_error(fmt::format("cannot read {}: it is a {}; give an audio file or a pipe", name_,
                                          S_ISDIR(status.st_mode) ? "folder" : "terminal or device"));
   // WAV can be read as it flows. Other formats need to seek.
-  if (!S_ISREG(status.st_mode) && !pipe_holds_wav(descriptor_.get()))
-    descriptor_ = copy_to_temporary(descriptor_.get());
+  if (!S_ISREG(status.st_mode) && wait_for_input(descriptor_.get(), stopping()) && !pipe_holds_wav(descriptor_.get()))
+    descriptor_ = copy_to_temporary(descriptor_.get(), stopping());
+  if (caller_.stopping()) throw std::runtime_error("interrupted; no file was changed");
 
   SF_INFO info{};
   open_samples(info);
@@ -96,14 +96,10 @@ AudioReader::AudioReader(const std::string& path) : name_(path == "-" ? "standar
   check_length(info);
 }
 
-AudioReader::~AudioReader() { end_pipe_on_signal(-1); }
-
 void AudioReader::open_samples(SF_INFO& info) {
   // libsndfile closes a descriptor that it fails on, so it gets one of its own.
   const int own = dup(descriptor_.get());
-  end_pipe_on_signal(lseek(own, 0, SEEK_CUR) < 0 ? own : -1);
   file_.reset(sf_open_fd(own, SFM_READ, &info, SF_TRUE));
-  throw_if_stopped();
   if (!file_) explain_unreadable();
 }
 
@@ -152,14 +148,22 @@ void AudioReader::check_length(SF_INFO info) {
 }
 
 void AudioReader::warn_truncated() {
-  if (!std::exchange(warned_, true)) warn(name_ + " is truncated: it ends before its header says; using what is there");
+  if (!std::exchange(warned_, true))
+    caller_.warn(name_ + " is truncated: it ends before its header says; using what is there");
 }
 
 std::span<float> AudioReader::read(std::span<float> samples) {
+  if (lseek(descriptor_.get(), 0, SEEK_CUR) < 0) {
+    // libsndfile would wait for more than the pipe holds, and could not be stopped.
+    int ready = 0;
+    if (!wait_for_input(descriptor_.get(), stopping())) return {};
+    ioctl(descriptor_.get(), FIONREAD, &ready);
+    samples = samples.first(std::clamp<size_t>(ready / sizeof(double), description_.channels, samples.size()));
+  }
   const sf_count_t frames =
       sf_readf_float(file_.get(), samples.data(), static_cast<sf_count_t>(samples.size()) / description_.channels);
   position_ += frames;
-  if (frames == 0 && stop_signal() == 0) {
+  if (frames == 0 && !caller_.stopping()) {
     // An MP3's length can be an estimate.
     const bool exact = (description_.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
     const auto expected = static_cast<double>(description_.frames.value_or(0));
@@ -176,4 +180,4 @@ double AudioReader::progress() const {
   return total > 0 ? static_cast<double>(position_) / static_cast<double>(total) : 0;
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

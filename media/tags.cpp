@@ -13,7 +13,7 @@
 
 #include <algorithm>
 
-namespace echoform::cli {
+namespace echoform::media {
 namespace {
 
 using Id3Picture = TagLib::ID3v2::AttachedPictureFrame;
@@ -120,4 +120,4 @@ void write_full_tags(int descriptor, const Tags& tags) {
   mp3 != nullptr ? mp3->save(TagLib::MPEG::File::ID3v2) : file.reference.save();
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace echoform::cli {
+namespace echoform::media {
 
 struct Tags {
   struct Picture {
@@ -26,4 +26,4 @@ void read_full_tags(int descriptor, Tags& tags);
 /// Into a complete FLAC, Ogg or MP3 file.
 void write_full_tags(int descriptor, const Tags& tags);
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

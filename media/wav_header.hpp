@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-namespace echoform::cli {
+namespace echoform::media {
 
 inline void append_little_endian(std::string& bytes, uint32_t value, int count) {
   for (int i = 0; i < count; ++i) bytes += static_cast<char>(value >> (8 * i));
@@ -28,4 +28,4 @@ inline std::string wav_header(int rate, int channels, int bits, bool floating, u
   return header;
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

@@ -1,45 +1,43 @@
 #include "media/writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "chain/text/usage_error.hpp"
-#include "cli/terminal.hpp"
 #include "media/channel_order.hpp"
 #include "media/output_format.hpp"
 #include "media/wav_header.hpp"
 
-namespace echoform::cli {
+namespace echoform::media {
 
 void refuse_same_file(const std::string& input, const std::string& output) {
   std::error_code missing;
   if (output != "-" && std::filesystem::equivalent(input == "-" ? "/dev/stdin" : input, output, missing)) {
-    throw host::UsageError(fmt::format("'{}' is also the input; give the output another name", output));
+    throw NameError(fmt::format("'{}' is also the input; give the output another name", output));
   }
 }
 
-AudioWriter::AudioWriter(const std::string& path, const Description& source, Appear appear)
-    : path_(path), appear_(appear), rate_(source.rate), channels_(source.channels) {
+AudioWriter::AudioWriter(const std::string& path, const Description& source, Caller caller, Appear appear)
+    : path_(path), caller_(std::move(caller)), appear_(appear), rate_(source.rate), channels_(source.channels) {
   const int container = container_for(path);
   SF_INFO info{.samplerate = rate_, .channels = channels_, .format = format_for(container, source)};
   format_ = info.format;
   bits_ = integer_bits(info.format);
   if (path == "-") {
-    if (isatty(fileno(results())) != 0)
-      throw host::UsageError("'-' would write audio to the terminal; pipe it into a program, or name a file");
+    if (isatty(caller_.standard_output) != 0)
+      throw NameError("'-' would write audio to the terminal; pipe it into a program, or name a file");
     // libsndfile writes no WAV to a pipe, so it writes bare samples and `emit` passes them on.
-    static SF_VIRTUAL_IO emit{
+    static SF_VIRTUAL_IO to_pipe{
         [](void*) -> sf_count_t { return 0; }, [](sf_count_t, int, void*) -> sf_count_t { return 0; }, nullptr,
-        [](const void* bytes, sf_count_t count, void*) -> sf_count_t {
-          return host::write_all(fileno(results()), {static_cast<const char*>(bytes), static_cast<size_t>(count)})
+        [](const void* bytes, sf_count_t count, void* self) -> sf_count_t {
+          return static_cast<AudioWriter*>(self)->emit({static_cast<const char*>(bytes), static_cast<size_t>(count)})
                      ? count
                      : 0;
         },
         [](void*) -> sf_count_t { return 0; }};
     write_stream_header(info.format);
-    file_.reset(sf_open_virtual(&emit, SFM_WRITE, &info, nullptr));
+    file_.reset(sf_open_virtual(&to_pipe, SFM_WRITE, &info, this));
   } else {
     file_.reset(sf_open_fd(dup(pending_.emplace(path).descriptor()), SFM_WRITE, &info, SF_TRUE));
   }
@@ -52,6 +50,10 @@ AudioWriter::AudioWriter(const std::string& path, const Description& source, App
   const int type = info.format & SF_FORMAT_TYPEMASK;
   if (type == SF_FORMAT_FLAC || appear == Appear::at_once) sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
   if (pending_ && appear == Appear::at_once) pending_->commit();
+}
+
+bool AudioWriter::emit(std::string_view bytes) {
+  return write_to_pipe(caller_.standard_output, bytes, [this] { return given_up_ || caller_.stopping(); });
 }
 
 void AudioWriter::write_metadata(const Description& source) {
@@ -71,7 +73,7 @@ void AudioWriter::write_stream_header(int format) {
   const int float_bits = (format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE ? 64 : 32;
   const std::string header =
       wav_header(rate_, channels_, bits_ > 0 ? bits_ : float_bits, bits_ == 0, unknown_wav_length);
-  if (!host::write_all(fileno(results()), header)) fail("the pipe is closed");
+  if (!emit(header)) fail("the pipe is closed");
 }
 
 void AudioWriter::fail(const std::string& reason) const {
@@ -128,11 +130,11 @@ void AudioWriter::finish() {
   check_space();
   if (pending_ && appear_ == Appear::when_complete) pending_->commit();
   if (clipped_ > 0) {
-    warn(
+    caller_.warn(
         fmt::format("the output would clip by {:.1f} dB, so {} samples were limited at full scale; lower the gain, or "
                     "render with --normalize",
                     20 * std::log10(peak_), clipped_));
   }
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::media

@@ -1,49 +1,52 @@
+#include "cli/clean/summary.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
-#include "cli/report/text.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
-#include "common/echo/textbook.hpp"
+#include "common/effects/dereverb.hpp"
 #include "media/output_format.hpp"
 #include "media/writer.hpp"
 
 namespace echoform::cli {
+namespace {
+
+CleanSettings settings_of(const CleanOptions& options) {
+  return {.echoes = options.only != "reverb",
+          .by_textbook = options.method == "textbook",
+          .room = options.only != "echo",
+          .amount = options.amount,
+          .threads = available_cores()};
+}
+
+}  // namespace
+
+float usual_amount() { return DeReverb::usual_amount; }
 
 void clean(const CleanOptions& options) {
-  container_for(options.output);
-  refuse_same_file(options.input, options.output);
-  AudioReader reader(options.input);
+  media::container_for(options.output);
+  media::refuse_same_file(options.input, options.output);
+  media::AudioReader reader(options.input, terminal_caller());
   PageFile page(options.html, {options.input, options.output});
-  AudioWriter writer(options.output, reader.description());
-  Spool track(reader);
-  Analysis before = describe_recording(options.input, track, page.wanted());
+  media::AudioWriter writer(options.output, reader.description(), terminal_caller());
+  Spool track(reader, Progress("reading").callback());
+  std::vector<Analysis> before_and_after;
+  if (page.wanted()) before_and_after.push_back(analyse_recording(options.input, track, true));
 
-  std::string found;
-  if (options.only != "reverb") {
-    before.echoes = (options.method == "textbook" ? remove_echo_by_textbook : remove_echoes)(
-        track, Progress("removing echoes").callback());
-    found += echoes_text(before);
-  } else if (page.wanted()) {
-    Spool copy(track.rate(), track.channels());
-    track.play([&](std::span<const float> samples) { copy.append(samples); });
-    before.echoes = remove_echoes(copy, Progress("listening for echoes").callback());
-  }
-  if (options.only != "echo" || page.wanted()) {
-    before.room =
-        remove_reverb(track, options.only == "echo" ? 0 : options.amount, Progress("removing reverb").callback());
-    if (options.only != "echo") found += room_text(before.room);
-  }
-  track.play([&](std::span<const float> samples) { writer.write(samples); });
+  const CleanSettings settings = settings_of(options);
+  Progress progress;
+  const Findings found =
+      run_pipeline(track, settings, [&](std::string_view stage, double share) { progress.update(stage, share); });
+  track.play([&](std::span<const float> samples) { writer.write(samples); }, Progress("writing").callback());
 
   if (page.wanted()) {
-    Analysis after = describe_recording(options.output, track, true, &before);
-    diagnose_recording(after, track);
-    before.mended = after.mended = true;
-    page.write({before, after});
+    before_and_after.push_back(analyse_recording(options.output, track, true, before_and_after.data()));
+    for (Analysis& analysis : before_and_after) analysis.mended = true;
+    page.write(before_and_after);
   }
   throw_if_stopped();
   writer.finish();
-  std::fputs(found.c_str(), options.output == "-" ? stderr : results());
+  const Extent extent{static_cast<double>(track.frames()) / track.rate(), track.channels()};
+  std::fputs(as_lines(summary_of(found, settings, extent)).c_str(), options.output == "-" ? stderr : results());
 }
 
 }  // namespace echoform::cli

@@ -26,11 +26,14 @@ struct RenderOptions {
 };
 void render(const RenderOptions& options);
 
+/// How much reverb is removed unless the user says otherwise.
+float usual_amount();
+
 struct CleanOptions {
   std::string input, output;
   std::string only, html;
   std::string method = "best";
-  float amount = 0.7F;
+  float amount = usual_amount();
 };
 void clean(const CleanOptions& options);
 

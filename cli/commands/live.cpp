@@ -14,7 +14,7 @@
 namespace echoform::cli {
 namespace {
 
-int live_channels(const LiveOptions& options, const AudioReader* source) {
+int live_channels(const LiveOptions& options, const media::AudioReader* source) {
   if (source != nullptr && source->description().channels > 2) {
     throw std::runtime_error(
         fmt::format("'{}' has {} channels, and a live run has two; mix it down, or use 'echoform render'", options.play,
@@ -87,11 +87,11 @@ void attend(const LiveOptions& options, host::JackClient& jack, host::Processor&
 void live(const LiveOptions& options) {
   results();
   const auto effects = options.chain.parse(false);
-  std::unique_ptr<AudioReader> source;
-  if (!options.record.empty()) container_for(options.record);
+  std::unique_ptr<media::AudioReader> source;
+  if (!options.record.empty()) media::container_for(options.record);
   if (!options.play.empty()) {
-    refuse_same_file(options.play, options.record);
-    source = std::make_unique<AudioReader>(options.play);
+    media::refuse_same_file(options.play, options.record);
+    source = std::make_unique<media::AudioReader>(options.play, terminal_caller());
   }
   const int channels = live_channels(options, source.get());
   std::optional<host::ControlSocket> socket;

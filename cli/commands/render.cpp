@@ -13,17 +13,17 @@ namespace echoform::cli {
 void render(const RenderOptions& options) {
   results();
   const auto effects = options.chain.parse(true);
-  container_for(options.output);
-  refuse_same_file(options.input, options.output);
+  media::container_for(options.output);
+  media::refuse_same_file(options.input, options.output);
   host::Library library;
-  AudioReader reader(options.input);
+  media::AudioReader reader(options.input, terminal_caller());
   const host::Format format{static_cast<double>(reader.description().rate), reader.description().channels};
   const host::Chain chain(library, effects, format);
   for (const auto& warning : chain.warnings) warn(warning);
   for (const auto& stage : chain.stages) {
-    for (const auto& file : stage->spec().files) refuse_same_file(file.second, options.output);
+    for (const auto& file : stage->spec().files) media::refuse_same_file(file.second, options.output);
   }
-  AudioWriter writer(options.output, reader.description());
+  media::AudioWriter writer(options.output, reader.description(), terminal_caller());
 
   Progress progress("rendering");
   const Source source = [&](std::span<float> samples) {
@@ -38,7 +38,7 @@ void render(const RenderOptions& options) {
       for (const float sample : samples) peak = std::max(peak, std::abs(sanitised(sample)));
       spool.append(samples);
     });
-    spool.play(to_file, peak > 1e-30F ? db_to_gain(-1) / peak : 1);
+    spool.play(to_file, Progress("writing").callback(), peak > 1e-30F ? db_to_gain(-1) / peak : 1);
   } else {
     run_offline(chain, format, {.keep = !options.no_tail}, source, to_file);
   }

@@ -1,11 +1,13 @@
 #include "cli/report/analysis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <numbers>
 
+#include "cli/clean/pipeline.hpp"
+#include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/echo/echo_model.hpp"
 #include "common/echo/textbook.hpp"
@@ -39,13 +41,14 @@ std::string shell_word(const std::string& word) {
   return quoted + "'";
 }
 
-}  // namespace
+Analysis measured(const std::string& name, const Track& track) {
+  const double length_s = static_cast<double>(track.frames()) / track.rate();
+  return {name, track.rate(), track.channels(), length_s,
+          measure_levels(track, excerpt_s, Progress("measuring").callback())};
+}
 
-Analysis describe_recording(const std::string& name, const Track& track, bool with_pictures, const Analysis* before) {
-  Progress progress("measuring");
-  Analysis analysis{name, track.rate(), track.channels(), static_cast<double>(track.frames()) / track.rate(),
-                    measure_levels(track, excerpt_s, progress.callback())};
-  if (!with_pictures) return analysis;
+void add_pictures(Analysis& analysis, const Track& track, const Analysis* before) {
+  Progress progress("drawing");
   Pictures& pictures = analysis.pictures;
   const bool shares_time = before != nullptr && before->pictures.excerpt_start_s < analysis.length_s;
   pictures.excerpt_start_s = shares_time ? before->pictures.excerpt_start_s
@@ -57,12 +60,28 @@ Analysis describe_recording(const std::string& name, const Track& track, bool wi
   pictures.mean_spectrum = mean_spectrum(track);
   pictures.autocorrelation =
       autocorrelation(track, static_cast<int>(1.05 * longest_echo_s * track.rate()), progress.callback());
-  return analysis;
 }
 
-void diagnose_recording(Analysis& analysis, Track& track) {
-  analysis.echoes = remove_echoes(track, Progress("listening for echoes").callback());
-  analysis.room = remove_reverb(track, 0, Progress("listening to the room").callback());
+/// The room is heard best once the echoes are out of the way, so the pipeline runs on a copy.
+void add_diagnosis(Analysis& analysis, const Track& track) {
+  Spool copy(track.rate(), track.channels());
+  copy_track(track, copy);
+  Progress progress;
+  const auto show = [&](std::string_view stage, double share) {
+    progress.update(fmt::format("listening: {}", stage), share);
+  };
+  const Findings found = run_pipeline(copy, {.amount = 0, .threads = available_cores()}, show);
+  analysis.echoes = found.echoes.value_or(std::vector<FoundEcho>());
+  analysis.room = found.room.value_or(FoundRoom());
+}
+
+}  // namespace
+
+Analysis analyse_recording(const std::string& name, const Track& track, bool with_pictures, const Analysis* before) {
+  Analysis analysis = measured(name, track);
+  if (with_pictures) add_pictures(analysis, track, before);
+  add_diagnosis(analysis, track);
+  return analysis;
 }
 
 void check_response_length(const std::string& name, double length_s) {
@@ -72,7 +91,7 @@ void check_response_length(const std::string& name, double length_s) {
 }
 
 Analysis analyse_response(const std::string& name, const Track& track, PhaseOrigin origin) {
-  Analysis analysis = describe_recording(name, track, false);
+  Analysis analysis = measured(name, track);
   check_response_length(name, analysis.length_s);
   std::vector channels(std::min(track.channels(), 4), std::vector<float>(track.frames()));
   for (size_t k = 0; k < channels.size(); ++k) track.read(static_cast<int>(k), 0, channels[k]);

@@ -45,11 +45,10 @@ struct Analysis {
   [[nodiscard]] std::optional<double> rt60_s() const { return acoustics ? acoustics->rt60_s() : room.rt60_s; }
 };
 
-/// Length and levels, and if asked the pictures. The excerpt is `before`'s stretch of time, or the loudest.
-Analysis describe_recording(const std::string& name, const Track& track, bool with_pictures,
-                            const Analysis* before = nullptr);
-/// Adds the echoes and the room. It cancels the echoes in `track` on the way.
-void diagnose_recording(Analysis& analysis, Track& track);
+/// Length, levels, echoes and room, and if asked the pictures. The excerpt is `before`'s stretch of time, or the
+/// loudest.
+Analysis analyse_recording(const std::string& name, const Track& track, bool with_pictures,
+                           const Analysis* before = nullptr);
 /// Throws if it is over `longest_response_s`.
 void check_response_length(const std::string& name, double length_s);
 /// A file's phase counts from its direct sound, a chain's from the impulse.

@@ -45,7 +45,7 @@ std::string heat_map_uri(std::span<const float> heat, int width) {
   std::string bytes = "BM";
   for (const uint32_t field : {pixels_at + pixels, 0U, pixels_at, 40U, static_cast<uint32_t>(width), pixels / width,
                                8U << 16U | 1U, 0U, pixels, 0U, 0U, 0U, 0U})
-    append_little_endian(bytes, field, 4);
+    media::append_little_endian(bytes, field, 4);
   for (uint32_t level = 0; level < 256; ++level) {
     for (const uint32_t shift : {0, 8, 16, 24}) {
       bytes += static_cast<char>(((stops[level / 64] >> shift & 255) * (64 - level % 64) +
@@ -64,9 +64,10 @@ std::string sound_uri(std::span<const float> samples, double rate, float gain) {
   if (!resampled.empty())
     soxr_oneshot(rate, page_rate, 1, samples.data(), samples.size(), nullptr, resampled.data(), resampled.size(),
                  nullptr, nullptr, &quality, nullptr);
-  std::string bytes = wav_header(page_rate, 1, 16, false, static_cast<uint32_t>(2 * resampled.size()));
+  std::string bytes = media::wav_header(page_rate, 1, 16, false, static_cast<uint32_t>(2 * resampled.size()));
   for (const float sample : resampled)
-    append_little_endian(bytes, static_cast<uint32_t>(std::lround(32767 * std::clamp(gain * sample, -1.0F, 1.0F))), 2);
+    media::append_little_endian(bytes,
+                                static_cast<uint32_t>(std::lround(32767 * std::clamp(gain * sample, -1.0F, 1.0F))), 2);
   return data_uri("audio/wav", bytes);
 }
 

@@ -1,8 +1,9 @@
 #include "cli/report/page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <sstream>
+#include <array>
+#include <functional>
 
 #include "cli/report/embed.hpp"
 #include "cli/report/figures.hpp"
@@ -58,11 +59,9 @@ polygon { fill: var(--line); fill-opacity: .75; stroke: var(--line); stroke-widt
 
 std::string facts_html(const Analysis& analysis) {
   std::string html = fmt::format(R"(<p class="verdict">{}</p><ul>)", escape_html(verdict(analysis)));
-  std::istringstream lines(summary_text(analysis));
-  for (std::string line; std::getline(lines, line);) {
-    const size_t label = line.find(": ") < 12 ? line.find(": ") + 1 : 0;
-    html += fmt::format("<li><strong>{}</strong>{}</li>", escape_html(line.substr(0, label)),
-                        escape_html(line.substr(label)));
+  for (const auto& [label, text] : facts_of(analysis)) {
+    const std::string heading = label.empty() ? "" : fmt::format("<strong>{}:</strong> ", escape_html(label));
+    html += fmt::format("<li>{}{}</li>", heading, escape_html(text));
   }
   return html + "</ul>";
 }

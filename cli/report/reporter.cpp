@@ -16,7 +16,7 @@ PageFile::PageFile(const std::string& path, const std::vector<std::string>& audi
   const std::string extension = host::lower(std::filesystem::path(path).extension().string());
   if (path == "-" || (!extension.empty() && extension != ".html" && extension != ".htm"))
     throw host::UsageError("--html names the page to write, not " + host::shown(path) + "; end it in .html");
-  for (const auto& audio : audio_files) refuse_same_file(audio, path);
+  for (const auto& audio : audio_files) media::refuse_same_file(audio, path);
   file_.emplace(path);
 }
 

@@ -14,7 +14,7 @@ class PageFile {
   void write(const std::vector<Analysis>& analyses);
 
  private:
-  std::optional<host::PendingFile> file_;
+  std::optional<media::PendingFile> file_;
 };
 
 void print_report(const std::vector<Analysis>& analyses, bool as_json);

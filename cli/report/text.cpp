@@ -1,9 +1,12 @@
 #include "cli/report/text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "cli/report/echo_words.hpp"
+#include "cli/report/room_words.hpp"
 #include "common/echo/echo_model.hpp"
 
 namespace echoform::cli {
@@ -26,29 +29,31 @@ std::vector<std::string> measures_row(const std::string& band, const DecayMeasur
           figure(m.range_db, 0)};
 }
 
-std::string room_in_words(double rt60_s) {
-  if (rt60_s < 0.3) return "a very dry room";
-  if (rt60_s < 0.55) return "a furnished room";
-  if (rt60_s < 0.95) return "a bare or large room";
-  return rt60_s < 2.5 ? "a hall or stairwell" : "a large church";
-}
-
-std::string response_text(const Analysis& analysis, const Acoustics& acoustics) {
+Facts response_facts(const Analysis& analysis, const Acoustics& acoustics) {
   const DecayMeasures& measures = acoustics.broadband.measures;
-  std::string text = analysis.rt60_s()
-                         ? fmt::format("RT60: {:.2f} s (from {})\n", *analysis.rt60_s(), measures.t30_s ? "T30" : "T20")
-                         : "RT60: unknown\n";
+  const auto rt60_s = analysis.rt60_s();
+  Facts facts{
+      {"RT60", rt60_s ? fmt::format("{:.2f} s (from {})", *rt60_s, measures.t30_s ? "T30" : "T20") : "unknown"}};
   if (measures.range_db < Decay::t30_range_db) {
-    text += fmt::format(
-        "The decay range of {:.0f} dB is too small for some figures: EDT needs {} dB, T20 {} dB and T30 {} dB. Record "
-        "a louder impulse, or a longer tail.\n",
-        measures.range_db, Decay::edt_range_db, Decay::t20_range_db, Decay::t30_range_db);
+    facts.push_back(
+        {"", fmt::format("The decay range of {:.0f} dB is too small for some figures: EDT needs {} dB, T20 {} dB and "
+                         "T30 {} dB. Record "
+                         "a louder impulse, or a longer tail.",
+                         measures.range_db, Decay::edt_range_db, Decay::t20_range_db, Decay::t30_range_db)});
   }
   if (const auto& size = acoustics.size) {
-    text += fmt::format("Room size: {:.0f} to {:.0f} m3, or {:.0f} to {:.0f} m long, assuming {}.\n", size->least_m3,
-                        size->most_m3, size->least_length_m, size->most_length_m, RoomSize::assumptions);
+    facts.push_back(
+        {"Room size", fmt::format("{:.0f} to {:.0f} m3, or {:.0f} to {:.0f} m long, assuming {}.", size->least_m3,
+                                  size->most_m3, size->least_length_m, size->most_length_m, RoomSize::assumptions)});
   }
-  return text + "A dash stands for a figure that this response cannot support.\n";
+  facts.push_back({"", "A dash stands for a figure that this response cannot support."});
+  return facts;
+}
+
+std::string decay_sentence(const Analysis& analysis) {
+  if (!analysis.acoustics) return room_verdict(analysis.room);
+  const auto rt60_s = analysis.rt60_s();
+  return rt60_s ? decay_verdict(*rt60_s) : "There is no steady decay to measure.";
 }
 
 std::string aligned(const Table& table) {
@@ -66,48 +71,10 @@ std::string aligned(const Table& table) {
 
 }  // namespace
 
-std::string echoes_text(const Analysis& analysis) {
-  std::string text = analysis.echoes.empty() ? "No echo found.\n" : "";
-  for (const FoundEcho& echo : analysis.echoes) {
-    const double path_m = echo.delay_s * sound_speed_m_s;
-    text += fmt::format("Echo: delay {:.2f} ms, strength {:.3f}, extra path {:.1f} m (a wall {:.1f} m away)",
-                        1000 * echo.delay_s, echo.strength, path_m, path_m / 2);
-    if (echo.muffled) text += ", muffled";
-    if (std::abs(echo.strength) > 1) text += ", louder than its source";
-    if (echo.to_s - echo.from_s < analysis.length_s - 0.01)
-      text += fmt::format(", from {:.1f} to {:.1f} s", echo.from_s, echo.to_s);
-    for (size_t k = 0; k < echo.channels.size() && static_cast<int>(echo.channels.size()) < analysis.channels; ++k)
-      text += fmt::format(", channel {}", echo.channels[k] + 1);
-    text += "\n";
-  }
-  return text;
-}
-
-std::string room_text(const FoundRoom& room) {
-  const std::string time = room.rt60_s ? fmt::format("RT60 {:.2f} s", *room.rt60_s) : "RT60 unknown";
-  return room.reverberant ? fmt::format("Reverb: {}\n", time) : fmt::format("No reverb to remove ({}).\n", time);
-}
-
 std::string verdict(const Analysis& analysis) {
   if (!analysis.levels.peak_dbfs) return "This is silent.";
-  std::vector<std::string> sentences;
-  if (!analysis.echoes.empty()) {
-    const FoundEcho& echo =
-        *std::max_element(analysis.echoes.begin(), analysis.echoes.end(),
-                          [](const auto& a, const auto& b) { return std::abs(a.strength) < std::abs(b.strength); });
-    sentences.push_back(fmt::format("{} {:.0f} ms late, at {:.0f}% of the sound's level.",
-                                    analysis.echoes.size() == 1
-                                        ? "An echo comes"
-                                        : fmt::format("Of {} echoes, the strongest comes", analysis.echoes.size()),
-                                    1000 * echo.delay_s, 100 * std::abs(echo.strength)));
-  }
-  const bool rings = analysis.acoustics || analysis.room.reverberant;
-  if (rings && analysis.rt60_s()) {
-    sentences.push_back(fmt::format("Sound takes {:.1f} s to die away, as in {}.", *analysis.rt60_s(),
-                                    room_in_words(*analysis.rt60_s())));
-  } else if (rings) {
-    sentences.emplace_back(analysis.acoustics ? "There is no steady decay to measure." : "A room can be heard.");
-  }
+  std::vector sentences{echoes_verdict(analysis.echoes), decay_sentence(analysis)};
+  std::erase(sentences, "");
   if (sentences.empty())
     return analysis.length_s < 2
                ? "This is too short to show an echo or a room. For a clap or a response, add --impulse."
@@ -125,16 +92,21 @@ std::string comparison(const Analysis& before, const Analysis& after) {
   return text + ".";
 }
 
-std::string summary_text(const Analysis& analysis) {
-  std::string text =
-      fmt::format("Length: {:.2f} s, {} channel{}, {} Hz\nPeak: {}\n", analysis.length_s, analysis.channels,
-                  analysis.channels == 1 ? "" : "s", analysis.rate, figure(analysis.levels.peak_dbfs, 1, " dBFS"));
-  if (analysis.acoustics) return text + response_text(analysis, *analysis.acoustics);
-  text += fmt::format("Loudness: {}\n{}{}", figure(analysis.levels.loudness_lufs, 1, " LUFS"), echoes_text(analysis),
-                      room_text(analysis.room));
-  if (analysis.mended) return text;
+Facts facts_of(const Analysis& analysis) {
+  Facts facts{{"Length", fmt::format("{:.2f} s, {} channel{}, {} Hz", analysis.length_s, analysis.channels,
+                                     analysis.channels == 1 ? "" : "s", analysis.rate)},
+              {"Peak", figure(analysis.levels.peak_dbfs, 1, " dBFS")}};
+  if (analysis.acoustics) {
+    append(facts, response_facts(analysis, *analysis.acoustics));
+    return facts;
+  }
+  facts.push_back({"Loudness", figure(analysis.levels.loudness_lufs, 1, " LUFS")});
+  append(facts, echoes_found(analysis.echoes, {analysis.length_s, analysis.channels}));
+  append(facts, room_found(analysis.room));
+  if (analysis.mended) return facts;
   const auto mend = mend_command(analysis);
-  return text + (mend ? "To mend it: " + *mend : "Nothing needs mending.") + "\n";
+  facts.push_back(mend ? Fact{"To mend it", *mend} : Fact{"", "Nothing needs mending."});
+  return facts;
 }
 
 std::vector<Table> tables(const Analysis& analysis) {
@@ -163,7 +135,7 @@ std::vector<Table> tables(const Analysis& analysis) {
 std::string full_text(const std::vector<Analysis>& analyses) {
   std::vector<std::string> paragraphs;
   for (const Analysis& analysis : analyses) {
-    paragraphs.push_back(fmt::format("{}\n{}\n{}", analysis.name, verdict(analysis), summary_text(analysis)));
+    paragraphs.push_back(fmt::format("{}\n{}\n{}", analysis.name, verdict(analysis), as_lines(facts_of(analysis))));
     for (const Table& table : tables(analysis)) paragraphs.push_back(aligned(table));
   }
   if (analyses.size() == 2) paragraphs.push_back(comparison(analyses[0], analyses[1]) + "\n");

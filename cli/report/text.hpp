@@ -2,20 +2,19 @@
 #pragma once
 
 #include "cli/report/analysis.hpp"
+#include "cli/report/fact.hpp"
 
 namespace echoform::cli {
 
 /// Rows of cells; the first row is the heading.
 using Table = std::vector<std::vector<std::string>>;
 
-std::string echoes_text(const Analysis& analysis);
-std::string room_text(const FoundRoom& room);
 /// One or two sentences for someone who knows no acoustics.
 std::string verdict(const Analysis& analysis);
 std::string comparison(const Analysis& before, const Analysis& after);
 
 /// The figures that are not in a table, a line each.
-std::string summary_text(const Analysis& analysis);
+Facts facts_of(const Analysis& analysis);
 /// Empty for a recording.
 std::vector<Table> tables(const Analysis& analysis);
 std::string full_text(const std::vector<Analysis>& analyses);

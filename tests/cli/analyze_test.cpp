@@ -29,8 +29,9 @@ BOOST_AUTO_TEST_CASE(the_command_that_it_offers_mends_the_recording) {
   BOOST_TEST(before["rt60_s"].get<double>() == 0.7, tt::tolerance(0.25));
 
   const std::string told = succeed(before["mend"].get<std::string>());
-  BOOST_TEST((contains(told, "delay 250.00 ms") && contains(told, "extra path 85.") && contains(told, "Reverb: RT60")),
-             told);
+  BOOST_TEST(
+      (contains(told, "delay 250.00 ms") && contains(told, "extra path 85.") && contains(told, "Removed reverb")),
+      told);
   const auto after = json_of("echoform analyze \"it's a take.wav\" *-clean.wav")["other"];
   BOOST_TEST(after["echoes"].empty());
   BOOST_TEST(after["rt60_s"].get<double>() < 0.7 * before["rt60_s"].get<double>());

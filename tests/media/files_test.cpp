@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(the_extension_picks_the_format) {
 
 BOOST_AUTO_TEST_CASE(wav_that_may_pass_4_gb_is_rf64) {
   const auto type_for = [](std::optional<int64_t> frames) {
-    return cli::format_for(SF_FORMAT_WAV, {.rate = 48000, .channels = 2, .frames = frames}) & SF_FORMAT_TYPEMASK;
+    return media::format_for(SF_FORMAT_WAV, {.rate = 48000, .channels = 2, .frames = frames}) & SF_FORMAT_TYPEMASK;
   };
   BOOST_TEST(type_for(1000) == SF_FORMAT_WAV);
   BOOST_TEST(type_for(int64_t{1} << 29) == SF_FORMAT_RF64);

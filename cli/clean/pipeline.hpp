@@ -1,0 +1,40 @@
+// What `clean` does to a track, stage by stage. It knows nothing of files, the terminal or the page.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "common/blocks/track.hpp"
+#include "common/cleaners/echo_cleaner.hpp"
+#include "common/cleaners/reverb_cleaner.hpp"
+
+namespace echoform::cli {
+
+struct CleanSettings {
+  bool echoes = true;
+  bool by_textbook = false;
+  bool room = true;
+  /// At 0, the room is measured and left as it is.
+  float amount = 0;
+  /// For the cleaners to spread their work over. The samples must not depend on it.
+  int threads = 1;
+};
+
+/// What each stage met. A stage that did not run leaves its entry empty.
+struct Findings {
+  std::optional<std::vector<FoundEcho>> echoes;
+  std::optional<FoundRoom> room;
+};
+
+/// Told the stage's name and the share of it that is done, from any of the threads. It may throw to stop the work.
+using StageProgress = std::function<void(std::string_view stage, double share)>;
+
+/// Cleans `track` in place.
+Findings run_pipeline(Track& track, const CleanSettings& settings, const StageProgress& progress);
+
+/// The cores that this process may run on.
+int available_cores();
+
+}  // namespace echoform::cli

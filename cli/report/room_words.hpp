@@ -1,0 +1,22 @@
+// All that is said about a recording's room.
+#pragma once
+
+#include "cli/report/fact.hpp"
+#include "common/cleaners/reverb_cleaner.hpp"
+
+namespace echoform::cli {
+
+struct CleanSettings;
+
+/// For `analyze`: the room that is there.
+Facts room_found(const FoundRoom& room);
+/// For `clean`: what is gone.
+Facts room_removed(const FoundRoom& room, const CleanSettings& settings);
+/// A few words for a file's line among many, such as "reverb"; empty if nothing was removed.
+std::string room_in_brief(const FoundRoom& room, const CleanSettings& settings);
+/// A sentence for someone who knows no acoustics; empty if no room is heard.
+std::string room_verdict(const FoundRoom& room);
+/// The same for any decay time, a response's too.
+std::string decay_verdict(double rt60_s);
+
+}  // namespace echoform::cli

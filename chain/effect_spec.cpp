@@ -1,6 +1,7 @@
 #include "chain/effect_spec.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <lv2/atom/atom.h>
 
 #include <algorithm>
@@ -84,7 +85,8 @@ EffectSpec::EffectSpec(Library& library, const EffectWords& words, Format format
   for (const auto& setting : words.settings) {
     const std::string key = lower(setting.key);
     // One chain serves mono and stereo files, so a stereo control is no error in mono.
-    const bool stereo_only = twin && twin->find_port(key) && !info.find_port(key);
+    const std::string symbol = key.substr(0, key.find('.'));
+    const bool stereo_only = twin && twin->find_port(symbol) && !info.find_port(symbol);
     if (key != "preset" && !stereo_only)
       at_place(setting.where, [&] { apply(setting.key, setting.value, words.folder); });
   }
@@ -135,13 +137,34 @@ void EffectSpec::apply(const std::string& key, const std::string& value, const s
   } else if (word == "enabled" && !info.find_port(word)) {
     const auto on = parse_switch(value);
     if (!on) throw UsageError(fmt::format("enabled={} is out of range; give 0 (off) or 1 (on)", value));
-    const auto port = info.enabled_port();
-    if (port) values[*port] = *on ? 1 : 0;
-    bypassed = !port && !*on;
+    const auto enabled = info.enabled_port();
+    if (enabled) values[*enabled] = *on ? 1 : 0;
+    bypassed = !enabled && !*on;
+  } else if (word.ends_with(midi_suffix)) {
+    const PortInfo& port = control(key.substr(0, key.size() - midi_suffix.size()), false);
+    const float range = port.maximum - port.minimum;
+    if (!(range > 0) || std::isinf(range))
+      throw UsageError(port.symbol + " has no range for a controller to span; use set");
+    controllers[port.index] = Controller::parse(value);
+  } else if (const PortInfo& port = control(key, false); port.is_set_by_host() && lower(value) == "host") {
+    values[port.index] = port.initial;
+    pinned.erase(port.index);
   } else {
-    const PortInfo& port = control(key, false);
-    values[port.index] = parse_value(port, value);
+    set_value(port.index, parse_value(port, value));
   }
+}
+
+void EffectSpec::set_value(uint32_t port, float value) {
+  values[port] = value;
+  if (info.ports[port].is_set_by_host()) pinned.insert(port);
+}
+
+EffectSpec EffectSpec::at_rate(double rate) const {
+  EffectSpec moved = *this;
+  moved.info = PluginInfo(info.world, info.plugin, rate);
+  for (const auto& port : moved.info.ports)
+    moved.values[port.index] = std::max(port.minimum, std::min(values[port.index], port.maximum));
+  return moved;
 }
 
 std::string EffectSpec::state_property() const { return info.uri.substr(0, info.uri.find("-stereo")) + "#state"; }
@@ -156,10 +179,12 @@ std::string EffectSpec::to_line(const std::filesystem::path& folder) const {
     line += " preset=" + quote_word(preset);
   }
   for (const auto& port : info.ports) {
-    if (port.type == PortInfo::Type::control && port.input && values[port.index] != base.values[port.index]) {
+    if (port.type != PortInfo::Type::control || !port.input) continue;
+    if (values[port.index] != base.values[port.index] || pinned.contains(port.index))
       line += fmt::format(" {}={}", port.symbol, values[port.index]);
-    }
   }
+  for (const auto& [port, controller] : controllers)
+    line += fmt::format(" {}{}={}", info.ports[port].symbol, midi_suffix, controller.text());
   for (const auto& [property, path] : files) {
     const auto relative = std::filesystem::path(path).lexically_relative(folder);
     line += fmt::format(" {}={}", property,

@@ -6,6 +6,7 @@ lv2_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlinks'
 
 chain_sources = files(
   'advice.cpp',
+  'chain.cpp',
   'effect_spec.cpp',
   'offline.cpp',
   'stage.cpp',
@@ -14,6 +15,7 @@ chain_sources = files(
   'lv2/instance.cpp',
   'lv2/library.cpp',
   'lv2/plugin_info.cpp',
+  'lv2/position.cpp',
   'lv2/urid_map.cpp',
   'lv2/worker.cpp',
   'text/chain_text.cpp',

@@ -1,42 +1,58 @@
 #include "chain/stage.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace echoform::host {
 namespace {
 
-constexpr double stage_fade_s = 0.05;
 /// Other people's plugins do not say how long they can pause.
 constexpr double assumed_gap_s = 2;
 constexpr float max_latency_frames = 1 << 22;
+/// -80 dBFS. A tail that is cut off at this level makes no click.
+constexpr float tail_floor = 1e-4F;
+/// Longer than the pause at the zero crossing of any audible tone.
+constexpr double tail_patience_s = 0.1;
+
+void average(const float* left, const float* right, float* to, int frames) {
+  for (int i = 0; i < frames; ++i) to[i] = (left[i] + right[i]) / 2;
+}
 
 }  // namespace
 
-Stage::Stage(EffectSpec spec, Format format, Options options)
+Stage::Stage(EffectSpec spec, Format format, const Options& options)
     : spec_(std::move(spec)),
+      rate_(format.rate),
       audible_(options.audible),
       latency_port_(spec_.info.latency_port),
       gap_port_(spec_.info.is_ours() ? spec_.info.find_port("longest_gap") : std::nullopt),
       values_(spec_.values.size()),
-      wanted_presence_(audible_ && !spec_.bypassed ? 1.0F : 0.0F),
-      presence_(wanted_presence_.load()),
-      fade_step_(static_cast<float>(1 / (stage_fade_s * format.rate))) {
+      send_(audible_ && !spec_.bypassed),
+      back_(send_.opens()) {
   sort_ports();
+  publish_values();
+  follow_host({.position = options.position, .freewheeling = !options.live});
   const int count = format.channels == 2 && audio_out_.size() == 2 ? 1 : format.channels;
   for (int i = 0; i < count; ++i) {
-    start(*instances_.emplace_back(std::make_unique<Instance>(spec_.info, format.rate)), options.live);
+    instances_.push_back(std::make_unique<Instance>(spec_.info, format.rate, options.live));
+    start(*instances_.back(), options);
   }
-  for (const uint32_t port : controls_in_) values_[port] = spec_.values[port];
-  for (const uint32_t port : controls_out_) values_[port] = *instances_[0]->buffer(port);
+  side_chain_delays_.resize(instances_.size() * side_chains_.size());
+  for (const uint32_t port : controls_out_) values_[port].own = *instances_[0]->buffer(port);
 }
 
 void Stage::sort_ports() {
   for (const auto& port : spec_.info.ports) {
-    if (port.type == PortInfo::Type::audio && !port.side_chain)
-      (port.input ? audio_in_ : audio_out_).push_back(port.index);
-    if (port.type == PortInfo::Type::control) (port.input ? controls_in_ : controls_out_).push_back(port.index);
+    if (port.type == PortInfo::Type::audio) {
+      if (port.input) (port.side_chain ? side_chains_ : audio_in_).push_back(port.index);
+      if (!port.input && !port.side_chain) audio_out_.push_back(port.index);
+    } else if (port.type == PortInfo::Type::control) {
+      (port.input ? controls_in_ : controls_out_).push_back(port.index);
+      if (port.is_set_by_host()) designated_.push_back(port);
+    }
   }
   if (audio_in_.empty() || audio_out_.empty()) {
     throw std::runtime_error(fmt::format("{} cannot run here: it has no audio {}, so it is not an effect; leave it out",
@@ -46,20 +62,23 @@ void Stage::sort_ports() {
   audio_out_.resize(audio_out_.size() == 2 || (audio_out_.size() > 2 && audio_in_.size() > 1) ? 2 : 1);
 }
 
-void Stage::start(Instance& instance, bool live) {
+void Stage::start(Instance& instance, const Options& options) {
   const bool ours = spec_.info.is_ours();
-  for (const uint32_t port : controls_in_) *instance.buffer(port) = spec_.values[port];
+  for (const uint32_t port : controls_in_) *instance.buffer(port) = value(port);
   if (const State initial = ours ? nullptr : spec_.info.load_state(spec_.info.uri)) instance.restore(initial.get());
   if (spec_.preset_state) instance.restore(spec_.preset_state.get());
   if (!spec_.state_text.empty()) instance.restore_text(spec_.state_property(), spec_.state_text);
   instance.activate();
   for (const auto& [name, path] : spec_.files) send_file(instance, name, path);
+
   // Files load and the latency gets known before the first sample. Not every plugin survives an empty block, and
   // some take several rounds with their worker.
-  for (int round = 0; round < (ours ? 2 : 8); ++round) instance.run(ours ? 0 : max_block);
+  std::optional<Position> waiting = options.position;
+  if (waiting) waiting->rolling = false;
+  for (int round = 0; round < (ours ? 2 : 8); ++round) instance.run(ours ? 0 : max_block, waiting);
   if (const std::string error = instance.take_error(); !error.empty() && !spec_.files.empty())
     throw std::runtime_error(error);
-  if (live) instance.worker().start_thread();
+  if (options.live) instance.worker().start_thread();
 }
 
 void Stage::send_file(Instance& instance, const std::string& name, const std::string& path) const {
@@ -74,23 +93,47 @@ EffectSpec Stage::snapshot() const {
   return now;
 }
 
+void Stage::publish_values() {
+  for (const uint32_t port : controls_in_) {
+    values_[port].own = spec_.values[port];
+    values_[port].pinned = spec_.pinned.contains(port);
+  }
+}
+
 void Stage::update(EffectSpec changed) {
   for (const auto& [name, path] : changed.files) {
     if (spec_.files[name] == path) continue;
     for (auto& instance : instances_) send_file(*instance, name, path);
   }
   spec_ = std::move(changed);
-  for (const uint32_t port : controls_in_) values_[port].store(spec_.values[port], std::memory_order_relaxed);
+  publish_values();
   set_audible(audible_);
 }
 
-void Stage::set_audible(bool audible) {
+void Stage::set_value(uint32_t port, float value) {
+  spec_.set_value(port, value);
+  publish_values();
+}
+
+float Stage::value(uint32_t port) const noexcept {
+  const ControlValue& control = values_[port];
+  const float from_host = control.from_host;
+  return std::isnan(from_host) || control.pinned ? control.own.load() : from_host;
+}
+
+void Stage::set_audible(bool audible, double fade_s) {
   audible_ = audible;
-  wanted_presence_ = audible && !spec_.bypassed ? 1 : 0;
+  send_.set(audible && !spec_.bypassed, fade_s);
+  back_.set(audible && !spec_.bypassed, fade_s);
+}
+
+bool Stage::inaudible() const noexcept {
+  const double quiet_s = static_cast<double>(quiet_frames_) / rate_;
+  return back_.shut() || (send_.shut() && quiet_s > longest_gap_s() + tail_patience_s);
 }
 
 int Stage::latency() const noexcept {
-  const float frames = latency_port_ && wanted_presence_ > 0 ? value(*latency_port_) : 0;
+  const float frames = latency_port_ && send_.opens() ? value(*latency_port_) : 0;
   return frames > 0 ? static_cast<int>(std::min(frames, max_latency_frames)) : 0;
 }
 
@@ -105,47 +148,88 @@ std::string Stage::take_error() {
   return first;
 }
 
-float Stage::presence_at(int frame) const noexcept {
-  const float moved = fade_step_ * static_cast<float>(frame + 1);
-  return fade_to_ > fade_from_ ? std::min(fade_from_ + moved, fade_to_) : std::max(fade_from_ - moved, fade_to_);
+void Stage::follow_host(const Context& context) noexcept {
+  for (const PortInfo& port : designated_) {
+    std::optional<double> given;
+    if (context.position) given = context.position->designated(port.designation);
+    if (port.designation == LV2_CORE__freeWheeling) given = context.freewheeling ? 1 : 0;
+    values_[port.index].from_host = given ? std::clamp(static_cast<float>(*given), port.minimum, port.maximum) : NAN;
+  }
 }
 
-void Stage::run(Instance& instance, Channels channels, int frames) noexcept {
-  const bool fading = fade_from_ != 1 || fade_to_ != 1;
+void Stage::feed_side_chains(const Context& context, int frames, int lag) noexcept {
+  const auto [left, right] = context.reference;
+  if (left == nullptr) return;
+  // Side chains take left and right in turn. Where they do not come in pairs, each takes both.
+  const bool paired = side_chains_.size() % 2 == 0 || instances_.size() == 2;
+  size_t count = 0;
+  for (const auto& instance : instances_) {
+    for (const uint32_t port : side_chains_) {
+      float* samples = instance->buffer(port);
+      if (paired) {
+        std::copy_n(context.reference[count % 2], frames, samples);
+      } else {
+        average(left, right, samples, frames);
+      }
+      side_chain_delays_[count++].process({samples, static_cast<size_t>(frames)}, lag);
+    }
+  }
+}
+
+void Stage::feed(Instance& instance, Channels channels, int frames, Fade::Line send) noexcept {
   for (const uint32_t port : controls_in_) *instance.buffer(port) = value(port);
   for (size_t k = 0; k < audio_in_.size(); ++k) {
     float* in = instance.buffer(audio_in_[k]);
-    std::copy_n(channels[k % channels.size()], frames, in);
     if (audio_in_.size() < channels.size()) {
-      for (int i = 0; i < frames; ++i) in[i] = (in[i] + channels[1][i]) / 2;
+      average(channels[0], channels[1], in, frames);
+    } else {
+      std::copy_n(channels[k % channels.size()], frames, in);
     }
-    // The input fades in too, or a new delay would repeat its abrupt start as a click.
-    for (int i = 0; fading && i < frames; ++i) in[i] *= presence_at(i);
+    // Without this fade, a new delay would repeat its abrupt start as a click.
+    if (send.rests_at(1)) continue;
+    for (int i = 0; i < frames; ++i) in[i] *= send.at(i);
   }
-  instance.run(frames);
+}
+
+void Stage::mix(Instance& instance, Channels channels, int frames, Gains gains) noexcept {
+  const auto [send, back] = gains;
   for (size_t k = 0; k < channels.size(); ++k) {
     float* out = instance.buffer(audio_out_[k]);
-    if (audio_out_.size() > channels.size()) {
-      const float* right = instance.buffer(audio_out_[1]);
-      for (int i = 0; i < frames; ++i) out[i] = (out[i] + right[i]) / 2;
+    if (audio_out_.size() > channels.size()) average(out, instance.buffer(audio_out_[1]), out, frames);
+    for (int i = 0; i < frames; ++i) out[i] = std::isfinite(out[i]) ? out[i] : 0;
+    if (send.rests_at(1) && back.rests_at(1)) {
+      std::copy_n(out, frames, channels[k]);
+      continue;
     }
     for (int i = 0; i < frames; ++i) {
-      const float sample = std::isfinite(out[i]) ? out[i] : 0;
-      const float presence = fading ? presence_at(i) : 1;
-      // With both its input and its output faded, the effect's share is the square.
-      channels[k][i] = fading ? presence * sample + (1 - presence * presence) * channels[k][i] : sample;
+      const float through_effect = send.at(i) * back.at(i);
+      channels[k][i] = back.at(i) * out[i] + (1 - through_effect) * channels[k][i];
     }
   }
 }
 
-void Stage::process(Channels channels, int frames) noexcept {
-  fade_from_ = presence_.load(std::memory_order_relaxed);
-  fade_to_ = wanted_presence_.load(std::memory_order_relaxed);
+bool Stage::has_output(Instance& instance, int frames) const noexcept {
+  const auto is_heard = [](float sample) { return std::abs(sample) > tail_floor; };
+  return std::any_of(audio_out_.begin(), audio_out_.end(), [&](uint32_t port) {
+    return std::any_of(instance.buffer(port), instance.buffer(port) + frames, is_heard);
+  });
+}
+
+void Stage::process(Channels channels, int frames, const Context& context, int lag) noexcept {
+  const Gains gains{send_.advance(frames, rate_), back_.advance(frames, rate_)};
+  follow_host(context);
+  feed_side_chains(context, frames, lag);
   const size_t width = channels.size() / instances_.size();
-  for (size_t i = 0; i < instances_.size(); ++i) run(*instances_[i], channels.subspan(i * width, width), frames);
-  for (const uint32_t port : controls_out_)
-    values_[port].store(*instances_[0]->buffer(port), std::memory_order_relaxed);
-  presence_.store(presence_at(frames - 1));
+  bool sounds = !gains.send.rests_at(0);
+  for (size_t i = 0; i < instances_.size(); ++i) {
+    const Channels its_channels = channels.subspan(i * width, width);
+    feed(*instances_[i], its_channels, frames, gains.send);
+    instances_[i]->run(frames, context.position);
+    mix(*instances_[i], its_channels, frames, gains);
+    sounds = sounds || has_output(*instances_[i], frames);
+  }
+  quiet_frames_ = sounds ? 0 : quiet_frames_ + frames;
+  for (const uint32_t port : controls_out_) values_[port].own = *instances_[0]->buffer(port);
 }
 
 }  // namespace echoform::host

@@ -1,15 +1,14 @@
 #include "chain/trimmer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "cli/terminal.hpp"
+namespace echoform::host {
 
-namespace echoform::cli {
-
-Trimmer::Trimmer(host::Format format, int latency, Tail tail, Sink sink)
+Trimmer::Trimmer(Format format, int latency, Tail tail, Sink sink)
     : format_(format), tail_(tail), sink_(std::move(sink)), position_(-latency) {}
 
 void Trimmer::push(std::span<const float> samples, double gap_s) {
@@ -36,10 +35,14 @@ void Trimmer::push_tail(std::span<const float> frame, double gap_s) {
   if (std::any_of(frame.begin(), frame.end(), [this](float sample) { return std::abs(sample) >= tail_.silence; }))
     loud_ = held_.size();
   const double quiet_s = static_cast<double>(held_.size() - loud_) / format_.channels / format_.rate;
-  if (left_s <= 0)
-    warn(fmt::format("the tail still sounds after {} s, so it is faded out there; lower the feedback for a natural end",
-                     max_tail_s));
-  done_ = left_s <= 0 || quiet_s > gap_s + 0.1;
+  faded_out_ = left_s <= 0;
+  done_ = faded_out_ || quiet_s > gap_s + 0.1;
 }
 
-}  // namespace echoform::cli
+std::optional<std::string> Trimmer::warning() const {
+  if (!faded_out_) return std::nullopt;
+  return fmt::format("the tail still sounds after {} s, so it is faded out there; lower the feedback for a natural end",
+                     max_tail_s);
+}
+
+}  // namespace echoform::host

@@ -1,11 +1,18 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <optional>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "chain/effect_spec.hpp"
-#include "cli/spool.hpp"
 
-namespace echoform::cli {
+namespace echoform::host {
+
+/// Takes interleaved frames.
+using Sink = std::function<void(std::span<const float>)>;
 
 struct Tail {
   bool keep = true;
@@ -17,18 +24,20 @@ class Trimmer {
  public:
   static constexpr double max_tail_s = 60;
 
-  Trimmer(host::Format format, int latency, Tail tail, Sink sink);
+  Trimmer(Format format, int latency, Tail tail, Sink sink);
 
   /// Call before any frame past the input's end is pushed.
   void end_input(int64_t frames) { input_frames_ = frames; }
   /// Interleaved frames. `gap_s` is how long the chain can be silent and still sound again.
   void push(std::span<const float> samples, double gap_s);
   [[nodiscard]] bool done() const { return done_; }
+  /// For the user, if the tail had to be faded out.
+  [[nodiscard]] std::optional<std::string> warning() const;
 
  private:
   void push_tail(std::span<const float> frame, double gap_s);
 
-  host::Format format_;
+  Format format_;
   Tail tail_;
   Sink sink_;
   int64_t position_;
@@ -37,6 +46,7 @@ class Trimmer {
   std::vector<float> held_;
   size_t loud_ = 0;
   bool done_ = false;
+  bool faded_out_ = false;
 };
 
-}  // namespace echoform::cli
+}  // namespace echoform::host

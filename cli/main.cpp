@@ -48,7 +48,7 @@ void add_list(CLI::App& app) {
 }
 
 void add_live(CLI::App& app) {
-  auto [command, options] = add_command(app, "live", "Run a chain on a microphone through JACK or PipeWire", live,
+  auto [command, options] = add_command(app, "live", "Run a chain on a microphone through JACK or PipeWire", run_live,
                                         "  echoform live deecho dereverb\n"
                                         "  pw-jack echoform live --stereo --record take.wav reverb preset=hall\n"
                                         "  echoform live --play voice.flac comb delay=250ms feedback=0.4");
@@ -57,6 +57,11 @@ void add_live(CLI::App& app) {
           ->type_name("PORT")
           ->allow_extra_args(false);
   command->add_option("--out", options->outputs, "Destination port, for left then right (default: the playback ports)")
+      ->type_name("PORT")
+      ->allow_extra_args(false);
+  command
+      ->add_option("--reference", options->references,
+                   "What the loudspeakers play, for side chains: a source or a playback port; twice for stereo")
       ->type_name("PORT")
       ->allow_extra_args(false);
   command->add_flag("--no-connect", options->no_connect, "Connect only the ports that are named");
@@ -86,6 +91,16 @@ void add_render(CLI::App& app) {
                   "  echoform render in.wav out.flac comb preset=slapback reverb decay=1.2s\n"
                   "  ffmpeg -i talk.mp4 -f wav - | echoform render - out.wav --chain voice.chain");
   add_files(*command, options->input, options->output);
+  command->add_option("--reference", options->reference, "What the loudspeakers played, for side chains")
+      ->type_name("REF");
+  command->add_flag("--stereo", options->stereo, "Run the stereo effects on a mono file");
+  const auto set_tempo = [&tempo = options->tempo_bpm](const std::string& text) {
+    const double bpm = host::parse_quantity(text, "BPM");
+    if (bpm < 1 || bpm > 1000) throw host::UsageError("--tempo " + text + " is out of range; give 1 to 1000");
+    tempo = bpm;
+  };
+  command->add_option_function<std::string>("--tempo", set_tempo, "The tempo, for effects that follow the host's")
+      ->type_name("BPM");
   command->add_flag("--no-tail", options->no_tail, "End with the input, not with the effects' tail");
   command->add_flag("--normalize", options->normalize, "Scale the largest magnitude to -1 dBFS");
   add_chain(*command, options->chain);

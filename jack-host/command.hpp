@@ -3,14 +3,32 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
-namespace echoform::host {
+namespace echoform::live {
 
 inline constexpr size_t max_command_bytes = 4096;
 
 struct Command {
-  enum class Verb { set, get, bypass, preset, add, remove, move, save, load, map, unmap, status, help, quit };
+  enum class Verb {
+    set,
+    get,
+    list,
+    bypass,
+    mute,
+    preset,
+    add,
+    remove,
+    move,
+    save,
+    load,
+    map,
+    unmap,
+    status,
+    help,
+    quit
+  };
   Verb verb;
   std::vector<std::string> words;
 };
@@ -18,11 +36,17 @@ struct Command {
 /// Nothing for an empty line or a comment. Throws UsageError, with the usage, for a wrong verb or count of words.
 std::optional<Command> parse_command(std::string_view line);
 
+/// Throws UsageError, with the nearest name, if there is none.
+Command::Verb find_verb(const std::string& word);
+std::vector<std::string> command_names();
+
+/// An effect is given by its name, or by its place counted from 1.
+bool is_place(const std::string& word);
+/// Its position among the chain's `names`. Throws UsageError.
+size_t find_effect(const std::string& effect, const std::vector<std::string>& names);
+
 /// Every command's usage on one line, or that of one verb with what it does.
 std::string command_help(const std::vector<std::string>& verbs);
-
-/// A whole number from `lowest` to `highest`, or a UsageError that names `what`.
-int parse_whole(const std::string& word, int lowest, int highest, std::string_view what);
 
 /// Cuts a stream of bytes into lines. An endless line costs no memory: it comes out once, just over the limit.
 class LineCutter {
@@ -35,4 +59,4 @@ class LineCutter {
   bool skipping_ = false;
 };
 
-}  // namespace echoform::host
+}  // namespace echoform::live

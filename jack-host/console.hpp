@@ -1,18 +1,26 @@
 #pragma once
 
-#include "jack-host/command.hpp"
-#include "jack-host/meters.hpp"
-#include "jack-host/midi_map.hpp"
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
 
-namespace echoform::host {
+#include "jack-host/command.hpp"
+#include "jack-host/completion.hpp"
+#include "jack-host/meters.hpp"
+#include "jack-host/rack.hpp"
+
+namespace echoform::live {
 
 /// Carries out the commands of a live run. One that fails changes nothing.
 class Console {
  public:
-  Console(Rack& rack, MidiMap& midi, const Meters& meters) : rack_(rack), midi_(midi), meters_(meters) {}
+  Console(Rack& rack, Processor& processor, const Meters& meters)
+      : rack_(rack), processor_(processor), meters_(meters) {}
 
   /// One line that starts with "ok" or "error"; nothing for an empty line or a comment.
   std::optional<std::string> answer(std::string_view line);
+  [[nodiscard]] Completion complete(std::string_view line) const;
   [[nodiscard]] bool quitting() const { return quitting_; }
 
  private:
@@ -20,18 +28,19 @@ class Console {
 
   std::string run(const Command& command);
   [[nodiscard]] size_t find(const std::string& effect) const;
-  [[nodiscard]] const std::shared_ptr<Stage>& stage(const std::string& effect) const {
-    return rack_.stages()[find(effect)];
-  }
-  void set(size_t place, const std::vector<Setting>& settings);
+  void set(size_t place, const std::vector<host::Setting>& settings);
   [[nodiscard]] std::string get(const Words& words) const;
+  [[nodiscard]] std::string list() const;
+  void bypass(Words words);
+  void mute(bool on);
   std::string add(Words words);
   void save(const std::string& path) const;
+  void unmap(const std::string& source);
 
   Rack& rack_;
-  MidiMap& midi_;
+  Processor& processor_;
   const Meters& meters_;
   bool quitting_ = false;
 };
 
-}  // namespace echoform::host
+}  // namespace echoform::live

@@ -1,6 +1,6 @@
 #include "jack-host/control_socket.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -12,7 +12,7 @@
 #include "chain/text/usage_error.hpp"
 #include "media/descriptor.hpp"
 
-namespace echoform::host {
+namespace echoform::live {
 namespace {
 
 constexpr size_t most_clients = 32;
@@ -22,7 +22,7 @@ bool with_address(const media::Descriptor& socket, const std::string& path,
                   int (*call)(int, const sockaddr*, socklen_t)) {
   sockaddr_un address{.sun_family = AF_UNIX};
   if (path.empty() || path.size() >= sizeof address.sun_path)
-    throw UsageError(
+    throw host::UsageError(
         fmt::format("a socket's path holds 1 to {} bytes; give a shorter one", sizeof address.sun_path - 1));
   path.copy(address.sun_path, path.size());
   return call(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
@@ -87,4 +87,4 @@ std::string send_command(const std::string& path, const std::string& line) {
   throw std::runtime_error(fmt::format("'{}' gave no answer; check that 'echoform live' still runs", path));
 }
 
-}  // namespace echoform::host
+}  // namespace echoform::live

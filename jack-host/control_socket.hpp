@@ -6,7 +6,7 @@
 #include "jack-host/command.hpp"
 #include "media/descriptor.hpp"
 
-namespace echoform::host {
+namespace echoform::live {
 
 using Answerer = std::function<std::optional<std::string>(std::string_view)>;
 
@@ -37,4 +37,4 @@ class ControlSocket {
 /// Sends one command to such a socket, and returns the answer.
 std::string send_command(const std::string& path, const std::string& line);
 
-}  // namespace echoform::host
+}  // namespace echoform::live

@@ -5,7 +5,7 @@
 #include "jack-host/jack_client.hpp"
 #include "jack-host/rack.hpp"
 
-namespace echoform::host {
+namespace echoform::live {
 
 /// The state of a live run, for people and for scripts.
 class Meters {
@@ -30,4 +30,4 @@ class Meters {
   Clock::time_point updated_ = Clock::now(), clipped_{};
 };
 
-}  // namespace echoform::host
+}  // namespace echoform::live

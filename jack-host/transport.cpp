@@ -1,52 +1,42 @@
 #include "jack-host/transport.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <chrono>
 #include <cmath>
+#include <utility>
 
-#include "cli/terminal.hpp"
+namespace echoform::live {
 
-namespace echoform::cli {
-
-Transport::Transport(host::Format format, media::AudioReader* source, std::string record_path)
+Transport::Transport(host::Format format, media::AudioReader* source, std::string record_path, media::Caller caller)
     : format_(format),
       source_(source),
       record_path_(std::move(record_path)),
+      caller_(std::move(caller)),
+      resampler_(format.rate, format.rate, format.channels),
       from_audio_(size_t{4096} * format.channels) {
-  if (source != nullptr) {
-    const media::Description& file = source->description();
-    from_file_.resize(static_cast<size_t>(file.rate / 10) * file.channels);
-    converted_.resize(static_cast<size_t>(format.rate) * format.channels);
-    playback_ = std::make_unique<host::Tape>(format);
-    if (file.rate != format.rate) {
-      resampler_.reset(soxr_create(file.rate, format.rate, format.channels, nullptr, nullptr, nullptr, nullptr));
-      if (!resampler_)
-        throw std::runtime_error(
-            fmt::format("cannot resample {} Hz to the server's {} Hz; convert the file first", file.rate, format.rate));
-    }
-  }
-  if (source != nullptr || !record_path_.empty()) capture_ = std::make_unique<host::Tape>(format);
+  if (source != nullptr) player_ = std::make_unique<Player>(*source, format);
+  if (source != nullptr || !record_path_.empty()) capture_ = std::make_unique<CaptureTape>(format);
 }
 
 Transport::~Transport() {
-  close_tapes();
   if (thread_.joinable()) stop_thread();
 }
 
 void Transport::close_tapes() {
-  if (playback_) playback_->closed = true;
-  if (capture_) capture_->closed = true;
+  if (player_) player_->tape().closed = true;
+  capture_->closed = true;
 }
 
-void Transport::start(const host::Processor& processor) {
+void Transport::start(const Processor& processor) {
   if (!capture_) return;
   // Only now, when nothing else can fail, is an older recording replaced.
   if (!record_path_.empty()) {
-    recording_.emplace(record_path_,
-                       media::Description{.rate = static_cast<int>(format_.rate), .channels = format_.channels},
-                       terminal_caller(), media::AudioWriter::Appear::at_once);
+    const media::Description description{.rate = static_cast<int>(format_.rate), .channels = format_.channels};
+    recording_.emplace(record_path_, description, caller_, media::AudioWriter::Appear::at_once);
   }
-  trimmer_.emplace(format_, processor.latency, Tail(), [this](std::span<const float> samples) {
+  trimmer_.emplace(format_, processor.latency, host::Tail(), [this](std::span<const float> samples) {
     if (recording_) recording_->write(samples);
   });
   feed();
@@ -65,40 +55,28 @@ void Transport::start(const host::Processor& processor) {
   });
 }
 
-/// Empty `samples` flush the resampler.
-std::span<const float> Transport::resampled(std::span<const float> samples) {
-  if (!resampler_) return samples;
-  size_t frames = 0;
-  soxr_process(resampler_.get(), samples.empty() ? nullptr : samples.data(), samples.size() / format_.channels, nullptr,
-               converted_.data(), converted_.size() / format_.channels, &frames);
-  return std::span(converted_).first(frames * format_.channels);
-}
-
 void Transport::feed() {
-  std::vector<float> doubled;
-  while (playback_ && !playback_->closed && playback_->samples.writable() >= converted_.size()) {
-    std::span<const float> samples = source_->read(from_file_);
-    if (source_->description().channels < format_.channels) {
-      doubled.clear();
-      for (const float sample : samples) doubled.insert(doubled.end(), 2, sample);
-      samples = doubled;
-    }
-    const auto ready = resampled(samples);
-    playback_->samples.write(ready);
-    frames_fed_ += static_cast<int64_t>(ready.size()) / format_.channels;
-    if (samples.empty() && ready.empty()) {
-      trimmer_->end_input(frames_fed_);
-      playback_->closed = true;
-    }
-  }
+  if (!player_) return;
+  player_->fill();
+  if (const auto length_s = player_->length_s()) trimmer_->end_input(std::llround(*length_s * format_.rate));
 }
 
 void Transport::drain(double gap_s) {
   // Only what is there now: a freewheeling server refills it without end.
-  for (size_t left = capture_->samples.readable(); left > 0 && !trimmer_->done();) {
-    const size_t count = capture_->samples.read(std::span(from_audio_).first(std::min(left, from_audio_.size())));
-    trimmer_->push(std::span(from_audio_).first(count), gap_s);
-    left -= count;
+  const uint64_t end = samples_drained_ + capture_->samples.readable();
+  while (samples_drained_ < end && !trimmer_->done()) {
+    if (CaptureTape::RateChange change{}; !next_change_ && capture_->rate_changes.read({&change, 1}) > 0)
+      next_change_ = change;
+    if (next_change_ && next_change_->position == samples_drained_) {
+      trimmer_->push(resampler_.finish(), gap_s);
+      resampler_ = media::Resampler(next_change_->rate, format_.rate, format_.channels);
+      next_change_.reset();
+      continue;
+    }
+    const uint64_t until = next_change_ ? std::min(end, next_change_->position) : end;
+    const auto samples = std::span(from_audio_).first(std::min<uint64_t>(until - samples_drained_, from_audio_.size()));
+    samples_drained_ += capture_->samples.read(samples);
+    trimmer_->push(resampler_.convert(samples), gap_s);
   }
 }
 
@@ -117,12 +95,14 @@ void Transport::finish() {
   if (!thread_.joinable()) return;
   stop_thread();
   if (failure_) std::rethrow_exception(failure_);
-  drain(Trimmer::max_tail_s);
+  drain(host::Trimmer::max_tail_s);
+  if (!trimmer_->done()) trimmer_->push(resampler_.finish(), host::Trimmer::max_tail_s);
   if (recording_) recording_->finish();
-  const uint64_t lost = capture_->lost_frames + (playback_ ? playback_->lost_frames.load() : 0);
+  if (const auto warning = trimmer_->warning()) caller_.warn(*warning);
+  const uint64_t lost = capture_->lost_frames + (player_ ? player_->tape().lost_frames.load() : 0);
   if (lost > 0)
-    warn(fmt::format("the disk was too slow, and {:.2f} s of sound were lost; use a faster one",
-                     static_cast<double>(lost) / format_.rate));
+    caller_.warn(fmt::format("the disk was too slow, and {:.2f} s of sound were lost; use a faster one",
+                             static_cast<double>(lost) / format_.rate));
 }
 
-}  // namespace echoform::cli
+}  // namespace echoform::live

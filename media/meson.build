@@ -4,6 +4,7 @@ media_sources = files(
   'output_format.cpp',
   'pending_file.cpp',
   'reader.cpp',
+  'resampler.cpp',
   'tags.cpp',
   'writer.cpp',
 )

@@ -14,13 +14,14 @@ _echoform_words() {
     --only) echo echo reverb && return ;;
     --method) echo best textbook && return ;;
     --in | --out) jack_lsp 2>/dev/null && return ;;
-    --chain | --play | --record | --html | --control) return ;;
+    --reference) [[ $command != live ]] || jack_lsp 2>/dev/null; return ;;
+    --tempo | --chain | --play | --record | --html | --control) return ;;
   esac
   [[ $command =~ ^(list|live|render|response)$ ]] || return
 
   effects=$("$program" list | cut -d ' ' -f 1)
   for ((at = 2; at < COMP_CWORD; at++)); do
-    [[ ${COMP_WORDS[at]} == --* ]] || ((++plain))
+    [[ ${COMP_WORDS[at]} == --* || ${COMP_WORDS[at - 1]} =~ ^--(chain|reference|tempo)$ ]] || ((++plain))
     if grep -qxF -- "${COMP_WORDS[at]}" <<<"$effects" && [[ ${COMP_WORDS[at - 1]} != = ]]; then effect=${COMP_WORDS[at]}; fi
   done
   [[ $command != render ]] || ((plain >= 2)) || return

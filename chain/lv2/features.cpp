@@ -14,7 +14,7 @@
 
 namespace echoform::host {
 
-Features::Features(double rate, LV2_Worker_Schedule* worker)
+Features::Features(double rate, LV2_Worker_Schedule* worker, bool live)
     : rate_(static_cast<float>(rate)), error_type_(urid(LV2_LOG__Error)) {
   log_ = {this, log_values, log};
   const auto same_path = [](LV2_State_Map_Path_Handle, const char* path) { return strdup(path); };
@@ -41,8 +41,8 @@ Features::Features(double rate, LV2_Worker_Schedule* worker)
                {LV2_STATE__loadDefaultState, nullptr},
                {LV2_BUF_SIZE__boundedBlockLength, nullptr},
                {LV2_CORE__hardRTCapable, nullptr},
-               {LV2_CORE__inPlaceBroken, nullptr},
-               {LV2_CORE__isLive, nullptr}};
+               {LV2_CORE__inPlaceBroken, nullptr}};
+  if (live) features_.push_back({LV2_CORE__isLive, nullptr});
   for (const auto& feature : features_) pointers_.push_back(&feature);
   pointers_.push_back(nullptr);
 }

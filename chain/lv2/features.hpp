@@ -18,7 +18,7 @@ inline constexpr int atom_buffer_bytes = 1 << 16;
 /// What this host offers one plugin instance.
 class Features {
  public:
-  Features(double rate, LV2_Worker_Schedule* worker);
+  Features(double rate, LV2_Worker_Schedule* worker, bool live);
   Features(const Features&) = delete;
   Features& operator=(const Features&) = delete;
   ~Features() = default;

@@ -1,6 +1,6 @@
 #include "chain/lv2/instance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/atom/forge.h>
 #include <lv2/patch/patch.h>
 
@@ -16,6 +16,8 @@ void check_supported(const PluginInfo& info, const Features& features) {
     throw std::runtime_error(fmt::format("{} cannot run here: {}; use a host such as Carla for it", info.uri, reason));
   };
   for (const auto& feature : info.required_features) {
+    if (feature == LV2_CORE__isLive && !features.offers(feature))
+      throw std::runtime_error(info.uri + " runs only in real time; use 'echoform live --play IN --record OUT'");
     if (!features.offers(feature)) refuse("it needs the feature " + feature);
   }
   for (const auto& port : info.ports) {
@@ -41,8 +43,11 @@ struct TextProperty {
 
 }  // namespace
 
-Instance::Instance(const PluginInfo& info, double rate)
-    : features_(rate, worker_.feature()), sequence_type_(urid(LV2_ATOM__Sequence)), chunk_type_(urid(LV2_ATOM__Chunk)) {
+Instance::Instance(const PluginInfo& info, double rate, bool live)
+    : features_(rate, worker_.feature(), live),
+      position_events_(rate),
+      sequence_type_(urid(LV2_ATOM__Sequence)),
+      chunk_type_(urid(LV2_ATOM__Chunk)) {
   check_supported(info, features_);
   instance_ = lilv_plugin_instantiate(info.plugin, rate, features_.list());
   if (instance_ == nullptr) {
@@ -61,7 +66,7 @@ Instance::Instance(const PluginInfo& info, double rate)
     auto& buffer = buffers_.emplace_back(floats_for(port), has_value && port.input ? port.initial : 0.0F);
     lilv_instance_connect_port(instance_, port.index, buffer.data());
     if (port.type != PortInfo::Type::atom) continue;
-    atom_ports_.push_back({port.index, port.input});
+    atom_ports_.push_back({port.index, port.input, port.input && port.takes_position});
     if (port.input && (!message_port_ || port.designation == LV2_CORE__control)) message_port_ = port.index;
   }
 }
@@ -135,16 +140,17 @@ void Instance::send_file(const std::string& property, const std::string& path) {
 }
 
 void Instance::activate() {
-  prepare_atoms();
+  prepare_atoms(nullptr);
   lilv_instance_activate(instance_);
   active_ = true;
 }
 
-void Instance::prepare_atoms() noexcept {
-  for (const auto [index, input] : atom_ports_) {
+void Instance::prepare_atoms(const LV2_Atom_Event* position) noexcept {
+  for (const auto [index, input, takes_position] : atom_ports_) {
     auto* sequence = reinterpret_cast<LV2_Atom_Sequence*>(buffer(index));
     const auto capacity = static_cast<uint32_t>(buffers_[index].size() * sizeof(float) - sizeof(LV2_Atom));
     *sequence = {input ? LV2_Atom{sizeof sequence->body, sequence_type_} : LV2_Atom{capacity, chunk_type_}, {}};
+    if (takes_position && position != nullptr) lv2_atom_sequence_append_event(sequence, capacity, position);
     if (index != message_port_ || !active_) continue;
     messages_.drain([&](const void* event, uint32_t /*size*/) {
       lv2_atom_sequence_append_event(sequence, capacity, static_cast<const LV2_Atom_Event*>(event));
@@ -152,8 +158,8 @@ void Instance::prepare_atoms() noexcept {
   }
 }
 
-void Instance::run(uint32_t frames) noexcept {
-  prepare_atoms();
+void Instance::run(uint32_t frames, const std::optional<Position>& position) noexcept {
+  prepare_atoms(position ? position_events_.next(*position, frames) : nullptr);
   lilv_instance_run(instance_, frames);
   worker_.finish_block();
 }

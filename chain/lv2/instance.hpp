@@ -2,6 +2,7 @@
 
 #include "chain/lv2/features.hpp"
 #include "chain/lv2/plugin_info.hpp"
+#include "chain/lv2/position.hpp"
 #include "chain/lv2/worker.hpp"
 
 namespace echoform::host {
@@ -9,8 +10,8 @@ namespace echoform::host {
 /// One LV2 instance, with a buffer of its own on every port.
 class Instance {
  public:
-  /// Throws, with the reason, if the plugin cannot run here.
-  Instance(const PluginInfo& info, double rate);
+  /// Throws, with the reason, if the plugin cannot run here. `live` tells it that it runs in real time.
+  Instance(const PluginInfo& info, double rate, bool live = false);
   ~Instance();
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
@@ -24,7 +25,7 @@ class Instance {
   void send_file(const std::string& property, const std::string& path);
 
   void activate();
-  void run(uint32_t frames) noexcept;
+  void run(uint32_t frames, const std::optional<Position>& position = std::nullopt) noexcept;
 
   /// `max_block` samples for an audio port, or one value for a control.
   float* buffer(uint32_t port) noexcept { return buffers_[port].data(); }
@@ -36,9 +37,10 @@ class Instance {
   struct AtomPort {
     uint32_t index;
     bool input;
+    bool takes_position;
   };
   [[nodiscard]] const LV2_State_Interface* state_interface() const;
-  void prepare_atoms() noexcept;
+  void prepare_atoms(const LV2_Atom_Event* position) noexcept;
 
   Worker worker_;
   Features features_;
@@ -48,6 +50,7 @@ class Instance {
   std::vector<AtomPort> atom_ports_;
   std::optional<uint32_t> message_port_;
   MessageRing messages_{atom_buffer_bytes / 2};
+  PositionEvents position_events_;
   LV2_URID sequence_type_, chunk_type_;
 };
 

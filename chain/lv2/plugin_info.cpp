@@ -2,9 +2,11 @@
 
 #include <lv2/atom/atom.h>
 #include <lv2/patch/patch.h>
+#include <lv2/port-groups/port-groups.h>
 #include <lv2/port-props/port-props.h>
 #include <lv2/presets/presets.h>
 #include <lv2/resize-port/resize-port.h>
+#include <lv2/time/time.h>
 #include <lv2/units/units.h>
 
 #include <algorithm>
@@ -86,7 +88,11 @@ PortInfo read_port(LilvWorld* world, const LilvPlugin* plugin, uint32_t index, d
   if (is(LV2_ATOM__AtomPort)) info.type = PortInfo::Type::atom;
   info.input = is(LV2_CORE__InputPort);
   info.optional = has(LV2_CORE__connectionOptional);
-  info.side_chain = has(LV2_CORE_PREFIX "isSideChain");
+  const Node group(get(LV2_PORT_GROUPS__group), lilv_node_free);
+  const bool in_side_chain_group =
+      group && lilv_world_ask(world, group.get(), uri_node(world, LV2_PORT_GROUPS__sideChainOf).get(), nullptr);
+  info.side_chain = has(LV2_CORE_PREFIX "isSideChain") || in_side_chain_group;
+  info.takes_position = lilv_port_supports_event(plugin, port, uri_node(world, LV2_TIME__Position).get());
   info.hidden = has(LV2_PORT_PROPS__notOnGUI);
   info.toggle = has(LV2_CORE__toggled);
   info.integer = has(LV2_CORE__integer);
@@ -110,6 +116,10 @@ PortInfo read_port(LilvWorld* world, const LilvPlugin* plugin, uint32_t index, d
 }
 
 }  // namespace
+
+bool PortInfo::is_set_by_host() const {
+  return input && (designation.starts_with(LV2_TIME_PREFIX) || designation == LV2_CORE__freeWheeling);
+}
 
 PluginInfo::PluginInfo(LilvWorld* its_world, const LilvPlugin* its_plugin, double rate)
     : world(its_world),

@@ -17,11 +17,15 @@ struct PortInfo {
     float value;
   };
 
+  /// Whether it is designated as a part of the transport, such as the tempo, or as freewheeling.
+  [[nodiscard]] bool is_set_by_host() const;
+
   uint32_t index = 0;
   Type type = Type::unknown;
   bool input = false;
   bool optional = false;
   bool side_chain = false;
+  bool takes_position = false;
   bool hidden = false;
   bool toggle = false;
   bool integer = false;

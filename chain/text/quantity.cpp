@@ -1,6 +1,6 @@
 #include "chain/text/quantity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -79,6 +79,15 @@ double parse_quantity(std::string_view text, std::string_view unit) {
   if (unit.empty() && given->base == "db") return bounded(std::pow(10.0, value / 20));
   throw UsageError(fmt::format("{} has the wrong unit; give {}", shown(text),
                                unit.empty() ? "a plain number" : fmt::format("it in {}", unit)));
+}
+
+int parse_whole(const std::string& word, int lowest, int highest, std::string_view what) {
+  int value = 0;
+  const auto [rest, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc() || rest != word.data() + word.size() || value < lowest || value > highest) {
+    throw UsageError(fmt::format("{} is no {}; give {} to {}", shown(word), what, lowest, highest));
+  }
+  return value;
 }
 
 }  // namespace echoform::host

@@ -1,6 +1,7 @@
 // Each command's options and entry point. Failures throw.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,9 @@ void list(const std::string& effect);
 
 struct RenderOptions {
   std::string input, output;
+  std::string reference;
+  std::optional<double> tempo_bpm;
+  bool stereo = false;
   bool no_tail = false;
   bool normalize = false;
   ChainOptions chain;
@@ -57,14 +61,14 @@ struct ResponseOptions {
 void response(const ResponseOptions& options);
 
 struct LiveOptions {
-  std::vector<std::string> inputs, outputs;
+  std::vector<std::string> inputs, outputs, references;
   bool no_connect = false;
   bool stereo = false;
   std::string name = "echoform";
   std::string play, record, control;
   ChainOptions chain;
 };
-void live(const LiveOptions& options);
+void run_live(const LiveOptions& options);
 
 struct SendOptions {
   std::string socket;

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <cstring>
@@ -26,7 +26,7 @@ int live_channels(const LiveOptions& options, const media::AudioReader* source) 
   return options.inputs.size() == 2 || (options.no_connect && options.inputs.empty()) ? 2 : 1;
 }
 
-void connect_ports(host::JackClient& jack, const LiveOptions& options) {
+void connect_ports(live::JackClient& jack, const LiveOptions& options) {
   const auto chosen = [&](const std::vector<std::string>& named, bool capture) {
     if (!named.empty() || options.no_connect || (capture && !options.play.empty())) return named;
     auto ports = jack.physical_ports(capture);
@@ -40,6 +40,9 @@ void connect_ports(host::JackClient& jack, const LiveOptions& options) {
   for (const auto& port : chosen(options.inputs, true)) jack.connect_input(port, side++);
   side = 0;
   for (const auto& port : chosen(options.outputs, false)) jack.connect_output(port, side++ % 2);
+  side = 0;
+  for (const auto& port : options.references) jack.connect_reference(port, side++ % 2);
+  if (options.references.size() == 1) jack.connect_reference(options.references[0], 1);
 }
 
 /// A microphone's take cannot be made again, so it moves aside.
@@ -53,38 +56,60 @@ void keep_earlier_take(const std::filesystem::path& path) {
   tell(fmt::format("the earlier '{}' is now '{}'", path.string(), aside.string()));
 }
 
+/// Returns news for the user.
+std::string follow_rate(live::Rack& rack, double rate) {
+  try {
+    rack.change_rate(rate);
+    return fmt::format("the server now runs at {} Hz", rate);
+  } catch (const std::exception& error) {
+    return fmt::format("warning: the effects cannot follow the server to {} Hz: {}", rate, error.what());
+  }
+}
+
+/// Looks after the client and the chain, and returns news for the user.
+std::vector<std::string> maintain(live::JackClient& jack, live::Rack& rack) {
+  for (live::ControllerEvent event{}; jack.controllers().read({&event, 1}) > 0;) {
+    for (const auto& stage : rack.stages()) live::apply_controller(*stage, event);
+  }
+  auto news = jack.maintain();
+  if (const double rate = jack.rate(); rate != rack.format().rate) news.push_back(follow_rate(rack, rate));
+  rack.sweep();
+  for (const auto& stage : rack.stages()) {
+    if (const std::string error = stage->take_error(); !error.empty())
+      news.push_back(stage->spec().name + ": " + error);
+  }
+  return news;
+}
+
 /// The control thread's work, until the run ends.
-void attend(const LiveOptions& options, host::JackClient& jack, host::Processor& processor, host::Rack& rack,
-            const Transport& transport, host::ControlSocket* socket) {
-  host::MidiMap midi;
-  host::Meters meters(processor, jack, rack);
-  host::Console console(rack, midi, meters);
-  Prompt prompt(options.play != "-", options.record == "-" ? stderr : results());
+void attend(const LiveOptions& options, live::JackClient& jack, live::Processor& processor, live::Rack& rack,
+            const live::Transport& transport, live::ControlSocket* socket) {
+  constexpr unsigned turns_per_status = 8;
+  live::Meters meters(processor, jack, rack);
+  live::Console console(rack, processor, meters);
+  live::Prompt prompt(options.play != "-", options.record == "-" ? stderr : results());
   const auto going = [&] {
     return stop_signal() == 0 && !console.quitting() && !transport.finished() && !jack.server_gone();
   };
-  const host::Answerer answer = [&](std::string_view line) { return going() ? console.answer(line) : std::nullopt; };
-  for (unsigned turn = 0; going(); ++turn) {
+  const live::Answerer answer = [&](std::string_view line) { return going() ? console.answer(line) : std::nullopt; };
+  unsigned turn = 0;
+  const auto take_turn = [&] {
+    if (!going()) return false;
     meters.update();
-    if (turn % 8 == 0) prompt.show_status(meters.for_terminal());
-    for (host::ControllerEvent event{}; jack.controllers().read({&event, 1}) > 0;) midi.apply(event);
-    auto news = jack.maintain();
-    for (const auto& stage : rack.stages()) {
-      if (const std::string error = stage->take_error(); !error.empty())
-        news.push_back(stage->spec().name + ": " + error);
-    }
-    for (const auto& message : news) {
+    if (turn++ % turns_per_status == 0) prompt.show_status(meters.for_terminal());
+    for (const auto& message : maintain(jack, rack)) {
       prompt.clear();
       tell(message);
     }
     if (socket != nullptr) socket->serve(answer);
-    prompt.serve(answer);
-  }
+    return true;
+  };
+  prompt.run({answer, [&](std::string_view line) { return console.complete(line); }, take_turn});
 }
 
 }  // namespace
 
-void live(const LiveOptions& options) {
+void run_live(const LiveOptions& options) {
   results();
   const auto effects = options.chain.parse(false);
   std::unique_ptr<media::AudioReader> source;
@@ -94,23 +119,27 @@ void live(const LiveOptions& options) {
     source = std::make_unique<media::AudioReader>(options.play, terminal_caller());
   }
   const int channels = live_channels(options, source.get());
-  std::optional<host::ControlSocket> socket;
+  std::optional<live::ControlSocket> socket;
   if (!options.control.empty()) socket.emplace(options.control);
 
   // These need the server's rate, yet must outlive the client that calls into them.
   host::Library library;
-  std::optional<Transport> transport;
-  std::unique_ptr<host::Processor> processor;
-  std::optional<host::Rack> rack;
-  host::JackClient jack(options.name);
+  std::optional<live::Transport> transport;
+  std::unique_ptr<live::Processor> processor;
+  std::optional<live::Rack> rack;
+  live::JackClient jack(options.name);
   const host::Format format{jack.rate(), channels};
-  transport.emplace(format, source.get(), options.record);
-  processor = std::make_unique<host::Processor>(channels, transport->playback(), transport->capture());
-  rack.emplace(library, format, *processor, effects);
+  transport.emplace(format, source.get(), options.record, terminal_caller());
+  processor = std::make_unique<live::Processor>(format, transport->playback(), transport->capture());
+  rack.emplace(
+      library, format, *processor, [&jack] { return jack.position(); }, effects);
 
   jack.start(*processor);
   connect_ports(jack, options);
-  for (const auto& warning : rack->warnings()) warn(warning);
+  for (const auto& warning : rack->running().warnings) warn(warning);
+  const bool wired_by_hand = options.no_connect && options.references.empty();
+  const auto idle_reference = rack->running().reference_warning(!options.references.empty());
+  if (idle_reference && !wired_by_hand) warn(*idle_reference);
   if (options.play.empty()) keep_earlier_take(options.record);
   transport->start(*processor);
   processor->rolling = true;

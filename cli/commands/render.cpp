@@ -1,46 +1,115 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "chain/offline.hpp"
+#include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/blocks/block.hpp"
 #include "media/output_format.hpp"
 #include "media/reader.hpp"
+#include "media/resampler.hpp"
 #include "media/writer.hpp"
 
 namespace echoform::cli {
+namespace {
+
+/// The file of `--reference`, as the side chains take it.
+class RenderReference {
+ public:
+  RenderReference(const std::string& path, double rate)
+      : file_(path, terminal_caller()), stereo_(at_most_stereo(file_, path), rate, 2) {}
+
+  host::Source source() {
+    return [this](std::span<float> samples) { return stereo_.read(samples); };
+  }
+
+ private:
+  static media::AudioReader& at_most_stereo(media::AudioReader& file, const std::string& path) {
+    const int channels = file.description().channels;
+    if (channels <= 2) return file;
+    throw std::runtime_error(
+        fmt::format("'{}' has {} channels, and a reference has one or two; mix it down", path, channels));
+  }
+
+  media::AudioReader file_;
+  media::ConvertingReader stereo_;
+};
+
+void check_render_names(const RenderOptions& options) {
+  media::container_for(options.output);
+  media::refuse_same_file(options.input, options.output);
+  if (!options.reference.empty()) media::refuse_same_file(options.reference, options.output);
+  if (options.input == "-" && options.reference == "-")
+    throw host::UsageError("IN and --reference cannot both be standard input; name a file for one");
+}
+
+media::Description rendered_description(media::Description input, bool stereo) {
+  if (stereo && input.channels == 1) {
+    input.channels = 2;
+    input.channel_map.clear();
+  }
+  return input;
+}
+
+void run_to(const host::Sink& sink, const host::Chain& chain, host::OfflineRun run) {
+  run.sink = [&](std::span<const float> samples) {
+    throw_if_stopped();
+    sink(samples);
+  };
+  if (const auto warning = run_offline(chain, run)) warn(*warning);
+}
+
+void run_normalized_to(const host::Sink& sink, const host::Chain& chain, const host::OfflineRun& run) {
+  Spool spool(run.format.rate, run.format.channels);
+  float peak = 0;
+  const auto keep = [&](std::span<const float> samples) {
+    for (const float sample : samples) peak = std::max(peak, std::abs(sanitised(sample)));
+    spool.append(samples);
+  };
+  run_to(keep, chain, run);
+  spool.play(sink, Progress("writing").callback(), peak > 1e-30F ? db_to_gain(-1) / peak : 1);
+}
+
+}  // namespace
 
 void render(const RenderOptions& options) {
   results();
   const auto effects = options.chain.parse(true);
-  media::container_for(options.output);
-  media::refuse_same_file(options.input, options.output);
+  check_render_names(options);
   host::Library library;
   media::AudioReader reader(options.input, terminal_caller());
-  const host::Format format{static_cast<double>(reader.description().rate), reader.description().channels};
-  const host::Chain chain(library, effects, format);
+  const media::Description description = rendered_description(reader.description(), options.stereo);
+  const host::Format format{static_cast<double>(description.rate), description.channels};
+  media::ConvertingReader input(reader, format.rate, format.channels);
+  std::optional<RenderReference> reference;
+  if (!options.reference.empty()) reference.emplace(options.reference, format.rate);
+
+  host::OfflineRun run{.format = format, .tail = {.keep = !options.no_tail}};
+  if (reference) run.reference = reference->source();
+  if (options.tempo_bpm) run.start = host::Position{.rolling = true, .beats_per_minute = *options.tempo_bpm};
+  const host::Chain chain(library, effects, format, {.position = run.start});
   for (const auto& warning : chain.warnings) warn(warning);
+  if (const auto warning = chain.reference_warning(reference.has_value())) warn(*warning);
   for (const auto& stage : chain.stages) {
     for (const auto& file : stage->spec().files) media::refuse_same_file(file.second, options.output);
   }
-  media::AudioWriter writer(options.output, reader.description(), terminal_caller());
+  media::AudioWriter writer(options.output, description, terminal_caller());
 
   Progress progress("rendering");
-  const Source source = [&](std::span<float> samples) {
+  run.source = [&](std::span<float> samples) {
     progress.update(reader.progress());
-    return reader.read(samples);
+    return input.read(samples);
   };
-  const Sink to_file = [&](std::span<const float> samples) { writer.write(samples); };
+  const host::Sink to_file = [&](std::span<const float> samples) { writer.write(samples); };
   if (options.normalize) {
-    Spool spool(format.rate, format.channels);
-    float peak = 0;
-    run_offline(chain, format, {.keep = !options.no_tail}, source, [&](std::span<const float> samples) {
-      for (const float sample : samples) peak = std::max(peak, std::abs(sanitised(sample)));
-      spool.append(samples);
-    });
-    spool.play(to_file, Progress("writing").callback(), peak > 1e-30F ? db_to_gain(-1) / peak : 1);
+    run_normalized_to(to_file, chain, run);
   } else {
-    run_offline(chain, format, {.keep = !options.no_tail}, source, to_file);
+    run_to(to_file, chain, run);
   }
   throw_if_stopped();
   writer.finish();

@@ -1,8 +1,12 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <utility>
 
 #include "chain/offline.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/report/reporter.hpp"
+#include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 
 namespace echoform::cli {
@@ -17,14 +21,19 @@ void response(const ResponseOptions& options) {
   for (const auto& warning : chain.warnings) warn(warning);
 
   bool sent = false;
-  const Source impulse = [&](std::span<float> samples) {
+  const host::Source impulse = [&](std::span<float> samples) {
     samples[0] = 1;
     return samples.first(std::exchange(sent, true) ? 0 : 1);
   };
   Spool track(format.rate, format.channels);
   // A reverb spreads an impulse so thin that the usual end of a tail would come in mid-decay.
-  run_offline(chain, format, Tail{.silence = 1e-8F}, impulse,
-              [&](std::span<const float> samples) { track.append(samples); });
+  const host::Tail tail{.silence = 1e-8F};
+  const auto keep = [&](std::span<const float> samples) {
+    throw_if_stopped();
+    track.append(samples);
+  };
+  if (const auto warning = run_offline(chain, {.format = format, .source = impulse, .sink = keep, .tail = tail}))
+    warn(*warning);
 
   std::vector<std::string> words = options.chain.words;
   if (!options.chain.file.empty()) words.insert(words.begin(), options.chain.file);

@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(quantities_convert_to_the_unit_of_the_control) {
 }
 
 BOOST_AUTO_TEST_CASE(a_stream_is_cut_into_lines_however_it_arrives) {
-  host::LineCutter cutter;
+  echoform::live::LineCutter cutter;
   BOOST_TEST(cutter.take("sta").empty());
   BOOST_TEST(cutter.take("tus\nhelp\nqu") == (std::vector<std::string>{"status", "help"}));
   BOOST_TEST(cutter.take(std::string(9000, 'x') + "\nquit").size() == 1U);

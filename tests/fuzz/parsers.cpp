@@ -13,6 +13,8 @@
 namespace {
 
 using namespace echoform::host;
+using echoform::live::LineCutter;
+using echoform::live::parse_command;
 
 /// A UsageError of one line is the only way in which a parser may fail.
 template <class Parse>

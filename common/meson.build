@@ -1,6 +1,7 @@
 # The layers, lowest first: blocks, the methods, effects, and the cleaners of whole tracks.
 core_sources = []
 subdir('blocks')
+subdir('cancel')
 subdir('convolution')
 subdir('echo')
 subdir('measure')

@@ -125,6 +125,19 @@ Statements audio_port(const Port& port, size_t channels, std::string_view plugin
   };
 }
 
+Statements reference_port(size_t channel, std::string_view plugin) {
+  const std::string_view side = channel == 0 ? "left" : "right";
+  return {
+      "a lv2:InputPort, lv2:AudioPort",
+      "lv2:symbol " + literal(fmt::format("reference_{}", side)),
+      "lv2:name " + literal(fmt::format("Reference {}", side)),
+      "rdfs:comment " + literal("What the loudspeakers are sent."),
+      fmt::format("pg:group <{}#reference>", plugin),
+      fmt::format("lv2:designation pg:{}", side),
+      "lv2:portProperty lv2:isSideChain, lv2:connectionOptional",
+  };
+}
+
 Statements atom_port(bool is_input) {
   return {
       fmt::format("a lv2:{}Port, atom:AtomPort", is_input ? "Input" : "Output"),
@@ -145,6 +158,11 @@ std::string groups(const Effect& effect, size_t channels) {
                                                      R"(lv2:symbol "audio_in")", R"(lv2:name "Input")"});
   text += resource(plugin + "#audio_out", {fmt::format("a {}, pg:OutputGroup", layout), R"(lv2:symbol "audio_out")",
                                            R"(lv2:name "Output")", fmt::format("pg:source <{}#audio_in>", plugin)});
+  if (effect.has_reference) {
+    text += resource(plugin + "#reference",
+                     {"a pg:StereoGroup, pg:InputGroup", R"(lv2:symbol "reference")", R"(lv2:name "Reference")",
+                      fmt::format("pg:sideChainOf <{}#audio_in>", plugin)});
+  }
   for (const auto name : group_names(effect, channels)) {
     const std::string symbol = group_symbol(name);
     text += resource(group_uri(effect, channels, name), {"a pg:Group", "lv2:symbol " + literal(symbol),
@@ -181,6 +199,7 @@ std::string plugin_resource(const Effect& effect, size_t channels) {
     Statements statements;
     switch (port.kind) {
       case Port::Kind::control: statements = control_port(effect, channels, control_at(effect, port.slot)); break;
+      case Port::Kind::reference: statements = reference_port(port.slot, uri); break;
       case Port::Kind::atom_in:
       case Port::Kind::atom_out: statements = atom_port(port.kind == Port::Kind::atom_in); break;
       default: statements = audio_port(port, channels, uri);

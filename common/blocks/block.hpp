@@ -15,6 +15,8 @@ struct Block {
   std::array<const float*, max_channels> in{};
   std::array<float*, max_channels> out{};
   int frames = 0;
+  /// The side chain's left and right, for an effect that has one.
+  std::array<const float*, 2> reference{};
 };
 
 struct alignas(64) Scratch : std::array<float, max_frames> {};

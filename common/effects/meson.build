@@ -1,4 +1,5 @@
 core_sources += files(
+  'cancel.cpp',
   'chorus.cpp',
   'comb.cpp',
   'convolver.cpp',

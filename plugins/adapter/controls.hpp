@@ -67,6 +67,10 @@ class Controls {
   }
 
   void report(Symbol symbol, double value) noexcept { *ports_[symbol.slot] = static_cast<float>(value); }
+  /// To the output `offset` rows below `symbol` in the table.
+  void report_below(Symbol symbol, size_t offset, double value) noexcept {
+    *ports_[symbol.slot + offset] = static_cast<float>(value);
+  }
 
  private:
   static constexpr size_t count = ports::control_count(effect);

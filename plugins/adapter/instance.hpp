@@ -40,6 +40,7 @@ class Instance {
     switch (kind) {
       case ports::Port::Kind::audio_in: in_[slot] = static_cast<const float*>(data); break;
       case ports::Port::Kind::audio_out: out_[slot] = static_cast<float*>(data); break;
+      case ports::Port::Kind::reference: reference_[slot] = static_cast<const float*>(data); break;
       case ports::Port::Kind::control: controls_.connect(slot, static_cast<float*>(data)); break;
       default:
         if constexpr (has_messages) extension_.connect(kind, data);
@@ -96,18 +97,26 @@ class Instance {
     return false;
   }
 
+  /// An unconnected port is silent.
+  static const float* clean_copy(const float* port, uint32_t offset, int frames, Scratch& scratch) noexcept {
+    float* copy = scratch.data();
+    if (port != nullptr) {
+      simd::vectorised(frames, [copy, in = port + offset](int i) { copy[i] = sanitised(in[i]); });
+    } else {
+      std::fill_n(copy, frames, 0.0F);
+    }
+    return copy;
+  }
+
   [[gnu::noinline]] void process(uint32_t offset, int frames) noexcept {
     Block block{.frames = frames};
     // Every input is copied before any output is written, since a host may overlap them in any way.
     for (int channel = 0; channel < channels_; ++channel) {
-      float* copy = input_[channel].data();
-      if (in_[channel] != nullptr) {
-        simd::vectorised(frames, [copy, in = in_[channel] + offset](int i) { copy[i] = sanitised(in[i]); });
-      } else {
-        std::fill_n(copy, frames, 0.0F);
-      }
-      block.in[channel] = copy;
+      block.in[channel] = clean_copy(in_[channel], offset, frames, input_[channel]);
       block.out[channel] = out_[channel] != nullptr ? out_[channel] + offset : unheard_.data();
+    }
+    for (size_t channel = 0; channel < reference_copies_.size(); ++channel) {
+      block.reference[channel] = clean_copy(reference_[channel], offset, frames, reference_copies_[channel]);
     }
     dsp_.process(block);
     output_.process(block);
@@ -115,12 +124,14 @@ class Instance {
 
   std::array<Scratch, max_channels> input_{};
   Scratch unheard_{};
+  std::array<Scratch, Plugin::effect.has_reference ? 2 : 0> reference_copies_{};
   int channels_;
   int phase_ = 0;
   bool started_ = false;
   std::vector<ports::Port> layout_;
   std::array<const float*, max_channels> in_{};
   std::array<float*, max_channels> out_{};
+  std::array<const float*, 2> reference_{};
   typename Plugin::Ports controls_;
   typename Plugin::Dsp dsp_;
   typename Plugin::Extension extension_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "plugins/ports/cancel.hpp"
 #include "plugins/ports/chorus.hpp"
 #include "plugins/ports/comb.hpp"
 #include "plugins/ports/convolver.hpp"
@@ -13,7 +14,7 @@
 
 namespace echoform::ports {
 
-inline constexpr std::array catalog{&comb,      &multidelay, &multitap, &deecho,  &reverb,
-                                    &convolver, &dereverb,   &echo,     &flanger, &chorus};
+inline constexpr std::array catalog{&comb,     &multidelay, &multitap, &deecho, &reverb, &convolver,
+                                    &dereverb, &echo,       &flanger,  &chorus, &cancel};
 
 }  // namespace echoform::ports

@@ -55,6 +55,8 @@ struct Effect {
   bool saves_state = false;
   /// The name of a property that takes a file. It brings two atom ports and a worker.
   std::string_view file_property = {};
+  /// Brings a stereo side chain, in the mono plugin too: the inputs `reference_left` and `reference_right`.
+  bool has_reference = false;
 };
 
 /// What every plugin has, ahead of its own controls.
@@ -118,7 +120,7 @@ constexpr int minor_version(const Effect& effect) {
 }
 
 struct Port {
-  enum class Kind { audio_in, audio_out, atom_in, atom_out, control } kind;
+  enum class Kind { audio_in, audio_out, reference, atom_in, atom_out, control } kind;
   /// The channel of an audio port, or the slot of a control.
   size_t slot;
 };
@@ -128,6 +130,9 @@ inline std::vector<Port> layout(const Effect& effect, size_t channels) {
   std::vector<Port> list;
   for (const auto kind : {Port::Kind::audio_in, Port::Kind::audio_out}) {
     for (size_t channel = 0; channel < channels; ++channel) list.push_back({kind, channel});
+  }
+  if (effect.has_reference) {
+    for (const size_t channel : {0, 1}) list.push_back({Port::Kind::reference, channel});
   }
   if (!effect.file_property.empty()) {
     for (const auto kind : {Port::Kind::atom_in, Port::Kind::atom_out}) list.push_back({kind, 0});

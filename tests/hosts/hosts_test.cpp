@@ -22,10 +22,12 @@ BOOST_AUTO_TEST_CASE(file_hosts_give_the_samples_of_render) {
   for (const auto& name : built_library().effect_names()) {
     for (const int channels : {1, 2}) {
       Signals input{mixed(voice, delayed(voice, 2000), 0.5), scaled(voice, 0.5)};
-      input.resize(channels);
-      write_audio("in.wav", {input, 16000});
       Rig rig(built_library().find(name, channels, 16000), 16000);
+      if (rig.has_side_chain()) input.insert(input.end(), {voice, scaled(voice, 0.3)});
       const Signals direct = rig.run_all(input);
+      // File hosts take a side chain from the channels after the plugin's own.
+      if (channels == 1) input.erase(input.begin() + 1);
+      write_audio("in.wav", {input, 16000});
       const auto latency = static_cast<size_t>(rig.info.latency_port ? rig.get("latency") : 0);
       const auto check = [&](const std::string& command, size_t removed_latency = 0) {
         succeed("rm -f out.wav; " + start + fmt::format(fmt::runtime(command), rig.info.uri));
@@ -33,7 +35,7 @@ BOOST_AUTO_TEST_CASE(file_hosts_give_the_samples_of_render) {
         for (int k = 0; k < channels; ++k)
           BOOST_TEST(sdr(part(direct[k], removed_latency), output.at(k)) > 200, rig.info.uri << " in " << command);
       };
-      check("LV2_PATH= echoform render in.wav out.wav --no-tail " + name, latency);
+      if (!rig.has_side_chain()) check("LV2_PATH= echoform render in.wav out.wav --no-tail " + name, latency);
       check("lv2file --ignore-clipping -i in.wav -o out.wav {}");
       check("ffmpeg -nostdin -v error -i in.wav -af \"lv2=p='$(echo {} | sed 's/:/\\\\:/g')'\" -c:a pcm_f32le out.wav");
       if (!rig.info.file_properties.empty()) continue;  // These two refuse atom ports.

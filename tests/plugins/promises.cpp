@@ -51,12 +51,15 @@ struct LoadedRig : Rig {
   }
 };
 
-/// Speech with an echo and a room in it, so that the effects that listen have something to find.
+/// Speech with an echo and a room in it, so that the effects that listen have something to find. The last two
+/// signals are for a side chain: what that speech came from, at first in mono.
 Signals lively_input(int rate, double seconds) {
   Signal voice =
       convolved(speech(rate, seconds), decaying_noise(0.5, 0.5, rate, 2 / std::sqrt(static_cast<float>(rate))));
   voice.resize(static_cast<size_t>(seconds * rate));
-  return {mixed(voice, delayed(voice, rate / 7), 0.6), mixed(voice, delayed(voice, rate / 7), -0.4)};
+  const Signal source = speech(rate, seconds);
+  return {mixed(voice, delayed(voice, rate / 7), 0.6), mixed(voice, delayed(voice, rate / 7), -0.4), source,
+          mixed(source, delayed(noise(source.size(), 2, 0.01F), source.size() / 2))};
 }
 
 std::string needs_nothing(const PluginInfo& plugin) {
@@ -103,15 +106,20 @@ std::string handles_shared_buffers(const PluginInfo& plugin) {
   const size_t last = expected.size() - 1;
   Signals in = input;
   Signals out = input;
-  LoadedRig(plugin, 16000).run(std::array{in[0].data(), in[1].data()}, std::array{out[0].data(), out[1].data()}, 16000);
+  const auto run_into = [&](Signal& first, Signal& second) {
+    const std::array inputs{in[0].data(), in[1].data(), in[2].data(), in[3].data()};
+    LoadedRig(plugin, 16000).run(inputs, std::array{first.data(), second.data()}, 16000);
+  };
+  run_into(out[0], out[1]);
   if (in != input) return "it writes to its input";
   for (const size_t crossed : {size_t{0}, last}) {
     in = input;
-    LoadedRig(plugin, 16000)
-        .run(std::array{in[0].data(), in[1].data()}, std::array{in[crossed].data(), in[1 - crossed].data()}, 16000);
+    run_into(in[crossed], in[1 - crossed]);
     if (in[crossed] != expected[0] || in[last - crossed] != expected[last]) return "it differs in place";
   }
-  return "";
+  in = input;
+  run_into(in[2], in[3]);
+  return in[2] == expected[0] && in[2 + last] == expected[last] ? "" : "it differs in the side chain's place";
 }
 
 std::string starts_at_once(const PluginInfo& plugin) {
@@ -188,7 +196,8 @@ std::string is_realtime_safe(const PluginInfo& plugin) {
     return [rig, changes, in = lively_input(48000, 6), out = Signals(2, Signal(block))]() mutable {
       for (size_t at = 0; at < in[0].size(); at += block) {
         if (at >= size_t{4} * 48000 && at % 24000 == 0) rig->set(changes[at / 24000 % changes.size()]);
-        rig->run(std::array{&in[0][at], &in[1][at]}, std::array{out[0].data(), out[1].data()}, block);
+        rig->run(std::array{&in[0][at], &in[1][at], &in[2][at], &in[3][at]}, std::array{out[0].data(), out[1].data()},
+                 block);
       }
     };
   });
@@ -241,6 +250,25 @@ std::string survives_bad_input(const PluginInfo& plugin) {
   return sdr(part(LoadedRig(plugin, 16000).run(clean), 16000), part(output, 16000)) > 60
              ? ""
              : "normal sound does not resume";
+}
+
+std::string side_chain_is_safe(const PluginInfo& plugin) {
+  if (!Rig(plugin, 16000).has_side_chain()) return "";
+  Signals clean = lively_input(16000, 2);
+  Signals dirty = clean;
+  size_t at = 3000;
+  for (const float bad : {NAN, INFINITY, -INFINITY, 1e30F, -FLT_MAX}) {
+    at += 777;
+    dirty[2 + at % 2][at] = bad;
+    clean[2 + at % 2][at] = 0;
+  }
+  const auto output = [&](const Signals& input) { return LoadedRig(plugin, 16000).run_all(input); };
+  if (output(dirty) != output(clean)) return "bad samples in the side chain are not silence";
+  const Signal silence(clean[0].size());
+  const Signals unconnected = output({clean[0], clean[1]});
+  if (output(clean) == unconnected) return "the side chain does nothing";
+  return output({clean[0], clean[1], silence, silence}) == unconnected ? ""
+                                                                       : "an unconnected side chain is not silence";
 }
 
 std::string flushes_denormals(const PluginInfo& plugin) {
@@ -317,6 +345,7 @@ std::vector<Promise> promises() {
       {"clamps_controls", clamps_controls},
       {"stays_stable", stays_stable},
       {"survives_bad_input", survives_bad_input},
+      {"side_chain_is_safe", side_chain_is_safe},
       {"flushes_denormals", flushes_denormals},
       {"runs_at_any_rate", runs_at_any_rate},
       {"resets_on_activate", resets_on_activate},

@@ -11,7 +11,8 @@ host::Library& built_library(const std::string& folder) {
 
 Rig::Rig(host::PluginInfo plugin, double rate, const Values& values) : info(std::move(plugin)), instance(info, rate) {
   for (const auto& port : info.ports) {
-    if (port.type == host::PortInfo::Type::audio) (port.input ? in_ports_ : out_ports_).push_back(port.index);
+    if (port.type != host::PortInfo::Type::audio) continue;
+    (port.side_chain ? side_ports_ : port.input ? in_ports_ : out_ports_).push_back(port.index);
   }
   set(values);
   instance.activate();
@@ -48,17 +49,20 @@ void Rig::reactivate() {
 void Rig::run(std::span<float* const> in, std::span<float* const> out, size_t frames) {
   for (size_t k = 0; k < in_ports_.size(); ++k) lilv_instance_connect_port(instance.lilv(), in_ports_[k], in[k]);
   for (size_t k = 0; k < out_ports_.size(); ++k) lilv_instance_connect_port(instance.lilv(), out_ports_[k], out[k]);
+  for (size_t k = 0; k < side_ports_.size(); ++k)
+    lilv_instance_connect_port(instance.lilv(), side_ports_[k], 2 + k < in.size() ? in[2 + k] : nullptr);
   instance.run(static_cast<uint32_t>(frames));
 }
 
 Signals Rig::run_all(Signals input, const std::function<size_t()>& next_block) {
-  input.resize(channels(), Signal(input[0]));
+  if (input.size() == 1) input.push_back(input[0]);
+  std::vector<float*> in(input.size());
   const size_t length = input[0].size();
   Signals output(channels(), Signal(length));
   for (size_t done = 0, frames = 0; done < length; done += frames) {
     frames = std::min(next_block(), length - done);
-    run(std::array{&input.front()[done], &input.back()[done]}, std::array{&output.front()[done], &output.back()[done]},
-        frames);
+    for (size_t k = 0; k < in.size(); ++k) in[k] = input[k].data() + done;
+    run(in, std::array{&output.front()[done], &output.back()[done]}, frames);
   }
   return output;
 }

@@ -1,0 +1,15 @@
+core_sources += files(
+  'change_meter.cpp',
+  'clock_follower.cpp',
+  'delay_finder.cpp',
+  'delay_lock.cpp',
+  'echo_remover.cpp',
+  'filter_bank.cpp',
+  'loudspeaker_curve.cpp',
+  'noise_floor.cpp',
+  'path_filter.cpp',
+  'reduction_meter.cpp',
+  'reference.cpp',
+  'residual_echo.cpp',
+  'suppressor.cpp',
+)

@@ -1,0 +1,76 @@
+#include "common/cancel/noise_floor.hpp"
+
+#include <algorithm>
+
+#include "common/blocks/simd.hpp"
+
+namespace echoform::cancel {
+namespace {
+
+constexpr double noise_smoothing_s = 0.08;
+/// Longer than a voice stays in one bin.
+constexpr double noise_window_s = 1;
+/// The mean of smoothed noise over its least value: in a full window, and in the shorter one at the start.
+constexpr float minimum_bias = 2.5F;
+constexpr float settling_bias = 2;
+/// An echo that is there from the start has been found by this time.
+constexpr double settling_s = 0.3;
+/// The echo counts as this many times its mean power, which forgets in this time and rises at once to a share of a
+/// peak.
+constexpr float residual_margin = 4;
+constexpr double residual_memory_s = 0.5;
+constexpr float residual_peak_share = 0.3F;
+/// How fast the noise rises to what the echo cannot explain, and how fast it creeps up in any case.
+constexpr double noise_rise_s = 0.1;
+constexpr double noise_creep_s = 10;
+constexpr float unknown_power = 1e30F;
+
+}  // namespace
+
+NoiseFloor::NoiseFloor(const Grid& grid) : grid_(grid) {
+  for (Buffer* row : {&smooth_, &least_, &least_before_, &recent_residual_, &noise_, &ceiling_})
+    row->resize(grid.row_size);
+}
+
+void NoiseFloor::reset() noexcept {
+  for (Buffer* row : {&smooth_, &recent_residual_, &noise_, &ceiling_}) std::ranges::fill(*row, 0.0F);
+  for (Buffer* row : {&least_, &least_before_}) std::ranges::fill(*row, unknown_power);
+  frames_ = window_frames_ = 0;
+}
+
+void NoiseFloor::settle(const Buffer& heard) noexcept {
+  ++frames_;
+  const float smoothing = std::max(grid_.smoothing(noise_smoothing_s), 1 / static_cast<float>(frames_));
+  // The mean of fewer frames scatters too much for its least value to say anything.
+  if (frames_ <= Grid::hops_a_frame) std::ranges::fill(least_, unknown_power);
+  simd::vectorised(grid_.row_size, [&](int bin) {
+    smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
+    least_[bin] = std::min(least_[bin], smooth_[bin]);
+    noise_[bin] = ceiling_[bin] = settling_bias * least_[bin];
+  });
+}
+
+void NoiseFloor::update(const Buffer& heard, const Buffer& residual) noexcept {
+  simd::vectorised(grid_.row_size, [&, forgetting = grid_.smoothing(residual_memory_s)](int bin) {
+    const float mean = recent_residual_[bin] + forgetting * (residual[bin] - recent_residual_[bin]);
+    recent_residual_[bin] = std::max(mean, residual_peak_share * residual[bin]);
+  });
+  if (frames_ < grid_.hops_in(settling_s)) return settle(heard);
+  if (++window_frames_ == grid_.hops_in(noise_window_s)) {
+    window_frames_ = 0;
+    least_.swap(least_before_);
+    std::ranges::fill(least_, unknown_power);
+  }
+  const float smoothing = grid_.smoothing(noise_smoothing_s);
+  const float rise = grid_.smoothing(noise_rise_s);
+  const float creep = 1 + grid_.smoothing(noise_creep_s);
+  simd::vectorised(grid_.row_size, [&](int bin) {
+    smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
+    least_[bin] = std::min(least_[bin], smooth_[bin]);
+    ceiling_[bin] = minimum_bias * std::min(least_[bin], least_before_[bin]);
+    const float unexplained = std::max(0.0F, ceiling_[bin] - residual_margin * recent_residual_[bin] - noise_[bin]);
+    noise_[bin] = std::min(ceiling_[bin], creep * noise_[bin] + rise * unexplained);
+  });
+}
+
+}  // namespace echoform::cancel

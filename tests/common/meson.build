@@ -2,6 +2,7 @@ test_sources += files(
   'blocks_test.cpp',
   'convolution_test.cpp',
   'echo_cleaner_test.cpp',
+  'fft_test.cpp',
   'measure_test.cpp',
   'slicer_test.cpp',
 )

@@ -1,0 +1,61 @@
+#include <fftw3.h>
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+#include <numbers>
+
+#include "common/blocks/fft.hpp"
+
+namespace echoform::test {
+BOOST_AUTO_TEST_SUITE(fft)
+
+/// Another plugin in the process, which asks FFTW for threads. It counts the loops that FFTW would spread over them.
+struct ThreadedNeighbour {
+  static constexpr int threads = 4;
+
+  ThreadedNeighbour() {
+    fftwf_init_threads();
+    fftwf_plan_with_nthreads(threads);
+    fftwf_threads_set_callback(run_loop, &parallel_loops);
+  }
+  ~ThreadedNeighbour() {
+    fftwf_threads_set_callback(nullptr, nullptr);
+    fftwf_plan_with_nthreads(1);
+  }
+  ThreadedNeighbour(const ThreadedNeighbour&) = delete;
+  ThreadedNeighbour& operator=(const ThreadedNeighbour&) = delete;
+
+  static void run_loop(void* (*work)(char*), char* jobs, size_t job_size, int count, void* counter) {
+    ++*static_cast<int*>(counter);
+    for (int job = 0; job < count; ++job) work(jobs + job * job_size);
+  }
+
+  int parallel_loops = 0;
+};
+
+BOOST_AUTO_TEST_CASE(a_neighbours_threads_stay_out_of_our_plans_and_in_its_own) {
+  constexpr int size = 4096;
+  constexpr int bin = 5;
+  Buffer samples(size);
+  for (int i = 0; i < size; ++i) samples[i] = static_cast<float>(std::cos(2 * std::numbers::pi * bin * i / size));
+  Spectrum spectrum(size);
+  Spectrum other(size);
+  ThreadedNeighbour neighbour;
+
+  const RealFft real(size);
+  real.forward(samples.data(), spectrum.data());
+  BOOST_TEST(spectrum[bin].real() == size / 2.0F, boost::test_tools::tolerance(1e-5F));
+  real.inverse(spectrum.data(), samples.data());
+  const ComplexFft complex(size);
+  complex.forward(spectrum.data(), other.data());
+  complex.inverse(other.data(), spectrum.data());
+  BOOST_TEST(neighbour.parallel_loops == 0);
+
+  BOOST_TEST(fftwf_planner_nthreads() == ThreadedNeighbour::threads);
+  const FftPlan theirs(
+      fftwf_plan_dft_r2c_1d(size, samples.data(), reinterpret_cast<fftwf_complex*>(other.data()), FFTW_ESTIMATE));
+  fftwf_execute(theirs.get());
+  BOOST_TEST(neighbour.parallel_loops > 0);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+}  // namespace echoform::test

@@ -59,22 +59,39 @@ void ConvolutionEngine::process(const Block& block) noexcept {
   if (block.frames > 0 && phase + block.frames == convolution_tick) tick();
 }
 
-void ConvolutionEngine::tick() noexcept {
-  for (int channel = 0; channel < routing_.channels; ++channel) {
-    const float* latest = &recent_[channel][convolution_tick];
-    Buffer& ring = history_[channel];
-    std::copy_n(latest, convolution_tick,
-                &ring[(position_ - convolution_tick) & static_cast<int64_t>(ring.size() - 1)]);
-    std::copy_n(latest, convolution_tick, recent_[channel].begin());
+/// Moves the tick's input into the history, and makes room for the next.
+template <class Lanes>
+void ConvolutionEngine::keep_input(int channel) noexcept {
+  Buffer& ring = history_[channel];
+  float* kept = &ring[(position_ - convolution_tick) & static_cast<int64_t>(ring.size() - 1)];
+  float* recent = recent_[channel].data();
+  for (int i = 0; i < convolution_tick; i += Lanes::count) {
+    const auto samples = Lanes::load(recent + convolution_tick + i);
+    Lanes::store(kept + i, samples);
+    Lanes::store(recent + i, samples);
   }
+}
+
+template <class Lanes>
+void ConvolutionEngine::gather_tails(int channel) noexcept {
+  constexpr int vectors = convolution_tick / Lanes::count;
+  typename Lanes::Floats sums[vectors] = {};
+  for (const Level& level : levels_) {
+    const float* part = level.output(channel, position_);
+#pragma GCC unroll 16
+    for (int k = 0; k < vectors; ++k) sums[k] += Lanes::load(part + k * Lanes::count);
+  }
+#pragma GCC unroll 16
+  for (int k = 0; k < vectors; ++k) Lanes::store(&tails_[channel][k * Lanes::count], sums[k]);
+}
+
+void ConvolutionEngine::tick() noexcept {
+  simd::dispatch([this]<class Lanes>(Lanes) {
+    for (int channel = 0; channel < routing_.channels; ++channel) keep_input<Lanes>(channel);
+  });
   for (Level& level : levels_) level.tick(history_, position_);
-  simd::dispatch([this](auto) {
-    for (int channel = 0; channel < routing_.channels; ++channel) {
-      Tick sum{};
-      for (const Level& level : levels_)
-        simd::for_each(convolution_tick, [&, part = level.output(channel, position_)](int i) { sum[i] += part[i]; });
-      tails_[channel] = sum;
-    }
+  simd::dispatch([this]<class Lanes>(Lanes) {
+    for (int channel = 0; channel < routing_.channels; ++channel) gather_tails<Lanes>(channel);
   });
 }
 

@@ -26,6 +26,10 @@ class ConvolutionEngine {
   struct alignas(64) Tick : std::array<float, convolution_tick> {};
 
   void tick() noexcept;
+  template <class Lanes>
+  void keep_input(int channel) noexcept;
+  template <class Lanes>
+  void gather_tails(int channel) noexcept;
   void run_head(int set, int channel, float* out, int frames) noexcept;
 
   Routing routing_;

@@ -5,8 +5,11 @@
 namespace echoform {
 namespace {
 
+/// Nanoseconds for one bin of one partition, for the Slicer.
 constexpr double product_cost = 0.2;
 constexpr int bins_per_step = 256;
+/// With fewer partitions, a plain sum reads no more than one that works ahead.
+constexpr int least_partitions_ahead = 8;
 
 }  // namespace
 
@@ -17,6 +20,7 @@ Level::Level(const Routing& routing, int size, int capacity)
       fft_(size),
       row_(fft_.row_size()),
       inputs_(routing.channels, Partitions(size, capacity)),
+      ahead_(routing.paths.size(), Partitions(size, SpectrumSum::periods_per_pass - 1)),
       outputs_(routing.channels, Buffer(2 * size)),
       old_output_(routing.morphs ? size : 0),
       slicer_(size == convolution_tick ? Slicer::Pace::offline : Slicer::Pace::sliced) {
@@ -28,14 +32,18 @@ void Level::reset() noexcept {
   task_ = {};
   slicer_.reset();
   newest_ = heard_ = morph_left_ = 0;
+  periods_ahead_ = 0;
   morph_due_ = false;
   for (Buffer& output : outputs_) std::fill(output.begin(), output.end(), 0.0F);
 }
 
+double Level::cost_per_bin(const Responses& responses) const noexcept {
+  return product_cost * SpectrumSum::products(usable(responses), periods_ahead_ > 0);
+}
+
 double Level::render_cost(const Responses& responses) const noexcept {
   if (usable(responses) == 0) return 0;
-  return routing_.channels * fft_.cost() +
-         product_cost * size_ * usable(responses) * static_cast<double>(routing_.paths.size());
+  return routing_.channels * fft_.cost() + size_ * cost_per_bin(responses) * static_cast<double>(routing_.paths.size());
 }
 
 void Level::start_period(const std::vector<Buffer>& history, int64_t position) noexcept {
@@ -45,6 +53,10 @@ void Level::start_period(const std::vector<Buffer>& history, int64_t position) n
   }
   newest_ = (newest_ == 0 ? capacity_ : newest_) - 1;
   heard_ = std::min(heard_ + 1, capacity_);
+  // While a level fills or morphs, what it would sum ahead is not yet what the coming periods need.
+  const int count = sets_[active_].count;
+  const bool steady = morph_left_ == 0 && heard_ >= count && count >= least_partitions_ahead;
+  periods_ahead_ = steady ? periods_ahead_ + 1 : 0;
   const double cost = routing_.channels * fft_.cost() + render_cost(sets_[active_]) +
                       (morph_left_ > 0 ? render_cost(sets_[1 - active_]) : 0);
   credit_per_tick_ = cost * convolution_tick / size_;
@@ -72,12 +84,18 @@ Task<> Level::Job::render(Level& level, const Responses& responses, int channel,
     bool keep = false;
     for (size_t k = 0; k < responses.paths.size(); ++k) {
       const Routing::Path path = level.routing_.paths[k];
-      for (int bin = 0; bin < fft.row_size() && path.to == channel; bin += step) {
-        Partitions::sum_products(responses.paths[k], level.inputs_[path.from], level.newest_, count,
-                                 row * fft.row_size() + bin, step, &level.row_[bin], keep);
-        co_await slicer.spend(product_cost * step * count);
+      if (path.to != channel) continue;
+      const SpectrumSum sum{.response = responses.paths[k],
+                            .input = level.inputs_[path.from],
+                            .newest = level.newest_,
+                            .count = count,
+                            .ahead = level.periods_ahead_ > 0 ? &level.ahead_[k] : nullptr,
+                            .periods_ahead = level.periods_ahead_ - 1};
+      for (int bin = 0; bin < fft.row_size(); bin += step) {
+        sum.compute(row * fft.row_size() + bin, step, &level.row_[bin], keep);
+        co_await slicer.spend(step * level.cost_per_bin(responses));
       }
-      keep = keep || path.to == channel;
+      keep = true;
     }
     fft.inverse_row(row, level.row_.data());
     co_await slicer.spend(fft.row_cost());

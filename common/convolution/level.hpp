@@ -8,7 +8,8 @@
 
 namespace echoform {
 
-/// The frames between two turns of the engine's frequency-domain work, and the length of its direct head.
+/// The engine does its frequency-domain work once in this many frames. The same number of taps at the start of the
+/// response, the head, is convolved directly.
 inline constexpr int convolution_tick = 64;
 inline constexpr int least_morph_frames = 2048;
 
@@ -60,6 +61,7 @@ class Level {
 
   void start_period(const std::vector<Buffer>& history, int64_t position) noexcept;
   [[nodiscard]] int usable(const Responses& responses) const noexcept { return std::min(responses.count, heard_); }
+  [[nodiscard]] double cost_per_bin(const Responses& responses) const noexcept;
   [[nodiscard]] double render_cost(const Responses& responses) const noexcept;
 
   Routing routing_;
@@ -69,6 +71,10 @@ class Level {
   std::vector<Partitions> inputs_;
   /// The slot of the latest input, and how many slots have been filled since the reset.
   int newest_ = 0, heard_ = 0;
+  /// For each path, the sums that SpectrumSum has made for the coming periods.
+  std::vector<Partitions> ahead_;
+  /// The periods in a row that have worked ahead, this one included.
+  int64_t periods_ahead_ = 0;
   std::array<Responses, 2> sets_;
   int active_ = 0;
   bool morph_due_ = false;

@@ -106,14 +106,20 @@ BOOST_AUTO_TEST_CASE(the_response_is_right_from_the_first_sample) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(turning_the_decay_ends_at_the_new_response) {
-  Rig rig("reverb", 48000, wet_only({{"decay", 0.3F}}));
-  for (int step = 1; step <= 20; ++step) {
-    rig.set({{"decay", static_cast<float>(step) / 10}});
-    rig.run(Signal(1000));
+BOOST_AUTO_TEST_CASE(turning_the_decay_keeps_the_level_and_ends_at_the_new_response) {
+  constexpr size_t step = 4800;
+  const Signal input = noise(90 * step);
+  Rig rig("reverb", 48000, wet_only({{"decay", 0.3F}, {"damping", 0}}));
+  Signal output;
+  for (size_t turn = 0; output.size() < input.size(); ++turn) {
+    // From 0.3 s to 2 s, a tenth at a time, once the room is full.
+    rig.set({{"decay", static_cast<float>(std::clamp<size_t>(turn, 3, 20)) / 10}});
+    const Signal piece = rig.run(joined({}, part(input, turn * step, (turn + 1) * step)));
+    if (turn >= 3) BOOST_TEST(std::abs(db(energy(piece) / energy(part(input, 0, step)))) < 4, "turn " << turn);
+    output = joined(std::move(output), piece);
   }
-  rig.run(Signal(96000));
-  BOOST_TEST(sdr(response_of({{"decay", 2}}, 3), rig.run(impulse(144000))) > 110);
+  const Signal unturned = Rig("reverb", 48000, wet_only({{"decay", 2}, {"damping", 0}})).run(input);
+  BOOST_TEST(sdr(part(unturned, 80 * step), part(output, 80 * step)) > 110);
 }
 
 BOOST_AUTO_TEST_CASE(the_seed_picks_the_room) {

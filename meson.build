@@ -16,6 +16,8 @@ add_project_arguments(
     '-Wno-mismatched-new-delete',
     # In a unity build it takes a lambda in a coroutine's frame for a type in a header.
     '-Wno-subobject-linkage',
+    # Clang reports each simd::for_each that it leaves scalar, as it does under a sanitizer.
+    '-Wno-pass-failed',
   ),
   '-DECHOFORM_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp')
@@ -25,6 +27,12 @@ lv2dir = get_option('prefix') / get_option('lv2dir')
 # DSP loops need the vectoriser of -O3. Elsewhere, and under a sanitizer, it only slows the build.
 sanitized = get_option('b_sanitize') != 'none'
 dsp_options = [sanitized ? 'optimization=1' : 'optimization=3']
+# Sections of their own let the linker leave out what a plugin does not use.
+dsp_args = ['-ffunction-sections', '-fdata-sections']
+if cpp.get_id() == 'clang' and not sanitized
+  # A kernel gets the wide instructions only in what is inlined into it, and Clang's `flatten` stops after one level.
+  dsp_args += ['-mllvm', '--inline-threshold=10000', '-mllvm', '--locally-hot-callsite-threshold=10000']
+endif
 
 fftw = [dependency('fftw3f'), cpp.find_library('fftw3f_threads')]
 fmt = dependency('fmt')

@@ -10,5 +10,6 @@ subdir('effects')
 subdir('cleaners')
 
 core = declare_dependency(
-  link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true, override_options: dsp_options),
+  link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true,
+                            cpp_args: dsp_args, override_options: dsp_options),
   include_directories: root, dependencies: fftw)

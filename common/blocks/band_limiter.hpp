@@ -9,8 +9,9 @@ namespace echoform {
 
 /// A high cut and a low cut of one pole each, whose gain never exceeds 1. Call it from inside simd::dispatch.
 ///
-/// y(n) = (1 - p) x(n) + p y(n - 1) would wait for each result. With N lanes it is computed as
-/// (1 - p)(1 + p z^-1)(1 + p^2 z^-2)... / (1 - p^N z^-N): Parhi and Messerschmitt's scattered look-ahead.
+/// In y(n) = (1 - p) x(n) + p y(n - 1), each output needs the one before, which rules out vectors. So it is computed as
+/// the equal filter (1 - p)(1 + p z^-1)(1 + p^2 z^-2)... / (1 - p^N z^-N), whose feedback reaches back a whole vector
+/// of N lanes (Parhi and Messerschmitt's scattered look-ahead).
 class BandLimiter {
  public:
   /// A high pole of 0 and a low pole of 1 are off. All arrays are used up to the next whole vector.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "common/blocks/block.hpp"
 #include "common/blocks/buffer.hpp"
 
@@ -18,18 +20,19 @@ class DelayLine {
     head_ = 0;
   }
 
-  /// A span that starts `delay` samples before the next one to be written.
+  /// The sample that is `delay` older than the next to be written. Up to `span` samples can be read on from there.
   [[nodiscard]] const float* past(int delay) const noexcept {
     const int start = head_ - delay;
     return &samples_[start < 0 ? start + size_ : start];
   }
 
-  /// Where to write up to a span of samples, before `advance`.
+  /// Write up to `span` samples here, then call `advance` with their number.
   float* head() noexcept { return &samples_[head_]; }
 
   void advance(int frames) noexcept {
     float* samples = samples_.data();
     const int end = head_ + frames;
+    // What was written near the start is repeated past the end, and what was written past the end goes to the start.
     if (head_ < span_) std::copy(samples + head_, samples + std::min(end, span_), samples + size_ + head_);
     if (end > size_) std::copy(samples + size_, samples + end, samples);
     head_ = end < size_ ? end : end - size_;

@@ -9,7 +9,8 @@
 namespace echoform {
 namespace {
 
-/// Several vectors at once, since each sum has to wait for its last addition.
+/// Filters from frame `from` on, `vectors` vectors at a time, and returns the first frame that is left over. An
+/// addition must wait for the one before it in the same sum, so several sums at once keep the processor busy.
 template <class Lanes, int vectors>
 int fir_blocks(std::span<const float> taps, const float* in, float* out, int from, int frames, float scale) {
   constexpr int width = Lanes::count;
@@ -18,7 +19,8 @@ int fir_blocks(std::span<const float> taps, const float* in, float* out, int fro
     const auto add_tap = [&](size_t j) {
       for (int k = 0; k < vectors; ++k) sums[k] += taps[j] * Lanes::load(in + from + k * width - j);
     };
-    // Taps that lie a vector apart share their loads, which are unaligned and so the slowest part.
+    // Unaligned loads are the slowest part. Taps that lie a vector apart need the same loads, so the first 64 taps
+    // are taken in groups of four such. The order is the same at any vector width, and so is the rounding.
     constexpr size_t stride = simd::max_lanes;
     const size_t shared = taps.size() >= 4 * stride ? 4 * stride : 0;
     for (size_t j = 0; j < shared / 4; ++j) {

@@ -13,7 +13,7 @@ namespace echoform {
 class FlushDenormals {
  public:
   FlushDenormals() noexcept {
-    // Trying it is quicker than reading the mode.
+    // Most hosts have set the mode already. One small division shows that sooner than the control register does.
     const volatile float smallest = FLT_MIN;
     if (smallest / 2 == 0) return;
     saved_ = mode();

@@ -24,11 +24,12 @@ class MovingTap {
     return whole_[frame + count - 1] >= count - 1 + least_delay;
   }
 
-  /// One vector of frames. `ahead` is how far `frame` lies past the line's head.
+  /// Interpolates one vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
   template <class Lanes>
   [[nodiscard]] typename Lanes::Floats read(const DelayLine& line, int frame, int ahead) const noexcept {
     const float* oldest = line.past(whole_[frame] + least_delay - ahead);
     const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
+    // Each lane's oldest sample, counted from the first lane's. All lie within two vectors, so a shuffle fetches them.
     typename Lanes::Ints places;
     std::memcpy(&places, &whole_[frame], sizeof places);
     places = whole_[frame] - places + Lanes::indices();
@@ -39,7 +40,8 @@ class MovingTap {
     return sum;
   }
 
-  /// Frames that do not depend on each other. `written` of them are in the line already.
+  /// Reads a run of frames, none of which needs a sample that is yet to be written. The line already holds the input
+  /// of the first `written` of them.
   template <class Lanes>
   void read_all(const DelayLine& line, int frames, int written, float* out) const noexcept {
     using One = simd::Lanes<1>;

@@ -41,7 +41,7 @@ class Ramp {
   int length_ = 1;
 };
 
-/// Calls `body(i, value...)` for each frame with the ramps' values. Ramps at rest cost nothing.
+/// Calls `body(i, value...)` for each frame with the ramps' values. While all rest, the loop gets constants.
 template <class Body, class... Ramps>
 void for_each_frame(int frames, Body body, const Ramps&... ramps) noexcept {
   if ((ramps.moving() || ...)) {

@@ -4,10 +4,32 @@
 #include <cstring>
 #include <utility>
 
+#if defined(__clang__) && defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
 namespace echoform::simd {
 
 inline constexpr int max_lanes = 16;
 
+#if defined(__clang__) && defined(__x86_64__)
+// Clang has no builtin for a shuffle whose places vary, so `Lanes::pick` names the instructions. The vectors go by
+// address, since Clang refuses to pass them by value from a function that is compiled for narrower ones.
+[[gnu::target("avx512f")]] inline void pick_16(const void* first, const void* second, const void* places, void* out) {
+  _mm512_storeu_ps(out,
+                   _mm512_permutex2var_ps(_mm512_loadu_ps(first), _mm512_loadu_si512(places), _mm512_loadu_ps(second)));
+}
+
+[[gnu::target("avx2")]] inline void pick_8(const void* first, const void* second, const void* places, void* out) {
+  const __m256i place = _mm256_loadu_si256(static_cast<const __m256i*>(places));
+  const __m256 from_first = _mm256_permutevar8x32_ps(_mm256_loadu_ps(static_cast<const float*>(first)), place);
+  const __m256 from_second = _mm256_permutevar8x32_ps(_mm256_loadu_ps(static_cast<const float*>(second)), place);
+  const __m256 in_second = _mm256_castsi256_ps(_mm256_cmpgt_epi32(place, _mm256_set1_epi32(7)));
+  _mm256_storeu_ps(static_cast<float*>(out), _mm256_blendv_ps(from_first, from_second, in_second));
+}
+#endif
+
+/// Vectors of N floats or ints. A kernel may use the N that `dispatch` hands it, or a smaller one.
 template <int N>
 struct Lanes {
   static constexpr int count = N;
@@ -28,15 +50,23 @@ struct Lanes {
     (std::make_integer_sequence<int, N>());
   }
 
-  /// In each lane, the element at `places` of the two vectors laid end to end. Much faster than a gather.
+  /// Lays the two vectors end to end, and gives each lane the element that `places` names. Much faster than a gather.
   template <class Vector, class Places>
   static Vector pick(const Vector& first, const Vector& second, const Places& places) noexcept {
+    static_assert(sizeof(Vector) == sizeof(Floats) && sizeof(Places) == sizeof(Ints));
+    Vector picked{};
 #ifndef __clang__
     if constexpr (N > 1) return __builtin_shuffle(first, second, places);
+#elif defined(__x86_64__)
+    if constexpr (N == 16) pick_16(&first, &second, &places, &picked);
+    if constexpr (N == 8) pick_8(&first, &second, &places, &picked);
+    if constexpr (N >= 8) return picked;
 #endif
-    Vector picked{};
-    for (int lane = 0; lane < N; ++lane)
-      picked[lane] = places[lane] < N ? first[places[lane]] : second[places[lane] - N];
+    const Vector both[2] = {first, second};
+    for (int lane = 0; lane < N; ++lane) {
+      const auto place = static_cast<unsigned>(places[lane]);
+      picked[lane] = both[place / N % 2][place % N];
+    }
     return picked;
   }
 
@@ -60,22 +90,29 @@ inline int widest_lanes() noexcept {
 /// Floats per vector. Tests lower it to reach the narrower kernels.
 inline int lanes = widest_lanes();
 
+// Each runs a copy of the kernel, whose captures no store can alias and which can therefore stay in registers. Passed
+// by value, the kernel would be written to the stack and read back in other widths, which stalls the processor.
 #ifdef __x86_64__
 template <class Kernel>
-[[gnu::target("avx512f,avx512vl,avx512dq,avx512bw"), gnu::flatten, gnu::noinline]] void run_avx512(Kernel kernel) {
-  kernel(Lanes<16>{});
+[[gnu::target("avx512f,avx512vl,avx512dq,avx512bw"), gnu::flatten, gnu::noinline]] void run_avx512(
+    const Kernel& kernel) {
+  Kernel copy = kernel;
+  copy(Lanes<16>{});
 }
 template <class Kernel>
-[[gnu::target("avx2"), gnu::flatten, gnu::noinline]] void run_avx2(Kernel kernel) {
-  kernel(Lanes<8>{});
+[[gnu::target("avx2"), gnu::flatten, gnu::noinline]] void run_avx2(const Kernel& kernel) {
+  Kernel copy = kernel;
+  copy(Lanes<8>{});
 }
 #endif
 template <class Kernel>
-[[gnu::flatten, gnu::noinline]] void run_baseline(Kernel kernel) {
-  kernel(Lanes<4>{});
+[[gnu::flatten, gnu::noinline]] void run_baseline(const Kernel& kernel) {
+  Kernel copy = kernel;
+  copy(Lanes<4>{});
 }
 
-/// Calls `kernel(Lanes<N>{})`, with all that it calls inlined and compiled for this processor.
+/// Calls `kernel(Lanes<N>{})`, with all that it calls inlined and compiled for this processor. Clang's `flatten`
+/// inlines only one level, so there the build raises the inliner's limit as well (`dsp_args` in meson.build).
 template <class Kernel>
 void dispatch(Kernel kernel) noexcept {
 #ifdef __x86_64__
@@ -88,7 +125,10 @@ void dispatch(Kernel kernel) noexcept {
 /// A loop whose turns do not depend on each other. Capture by value, so that the operands stay in registers.
 template <class Body>
 void for_each(int count, Body body) noexcept {
-#ifndef __clang__
+#ifdef __clang__
+  // Interleaved, a loop would leave up to 63 turns to scalar code. Unrolled, it would forget that they are independent.
+#pragma clang loop vectorize(assume_safety) interleave_count(1) unroll(disable)
+#else
 #pragma GCC ivdep
 #endif
   for (int i = 0; i < count; ++i) body(i);
@@ -106,8 +146,12 @@ float sum(int count, Term term) noexcept {
   float partial[max_lanes] = {};
   int i = 0;
   for (; i + max_lanes <= count; i += max_lanes) {
+#ifdef __clang__
+    for_each(max_lanes, [&](int lane) { partial[lane] += term(i + lane); });
+#else
 #pragma GCC unroll 1
     for (int lane = 0; lane < max_lanes; ++lane) partial[lane] += term(i + lane);
+#endif
   }
   for (int width = max_lanes / 2; width > 0; width /= 2) {
     for (int lane = 0; lane < width; ++lane) partial[lane] += partial[lane + width];

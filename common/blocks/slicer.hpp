@@ -26,12 +26,12 @@ class Slicer {
     void await_resume() const noexcept {}
   };
 
-  /// To be awaited after work of this cost.
+  /// Await this after a piece of work. It pauses the task once the slice's credit is used up.
   [[nodiscard]] Pause spend(double cost) noexcept {
     credit_ -= cost;
     return {*this};
   }
-  /// To be awaited when there is nothing to do until the next slice.
+  /// Await this to give up the rest of the slice.
   [[nodiscard]] Pause rest() noexcept { return spend(credit_); }
 
   /// Runs one slice. Overspending is taken from the next.
@@ -56,13 +56,14 @@ class Slicer {
   size_t stack_used_ = 0;
 };
 
-/// The base of every class that has coroutines, which must all be its member functions.
+/// A coroutine that returns a Task must be a member of a class derived from this, which tells it its slicer.
 struct Sliced {
   Slicer& slicer;
 };
 
+/// What the promises of all tasks share: a frame on the slicer's stack, and the way back to the caller.
 struct TaskFrame {
-  /// Each frame is preceded by a pointer to its slicer.
+  /// Bytes before each frame. They hold a pointer to its slicer, and keep the frame aligned.
   static constexpr size_t header = 64;
 
   template <class... Arguments>
@@ -122,7 +123,8 @@ class [[nodiscard]] Task {
     std::swap(frame_, other.frame_);
     return *this;
   }
-  ~Task() {
+  /// Not inlined, or Clang would skip `operator new` and put the frame inside its caller's, with no header.
+  [[gnu::noinline]] ~Task() {
     if (frame_) frame_.destroy();
   }
 

@@ -4,12 +4,17 @@
 
 namespace echoform {
 
-/// A transform of 2N real samples to N bins, in steps of about a microsecond.
+/// A transform of 2N real samples to N bins, cut into steps of about a microsecond, for work that must be spread over
+/// many blocks.
 ///
-/// The two halves become the real and imaginary parts of one signal, turned by a quarter of a bin, so a product of
-/// spectra is a convolution whose wrapped part changes sign (Crandall and Fagin's right-angle convolution). That
-/// signal is a matrix: its columns are transformed a tile at a time, then its rows (Bailey's four-step method). The
-/// bins stay in that matrix's order, which no bin-by-bin operation notices. A round trip scales by N.
+/// 1. The first half of the samples becomes the real part of N complex samples, and the second half the imaginary part.
+///    These are shifted up by a quarter of a bin. A product of two such spectra is a convolution over 2N samples in
+///    which the part that wraps round changes sign (Crandall and Fagin's right-angle convolution).
+/// 2. The N samples are laid out as a matrix. Its columns are transformed, a tile of several at a time, then multiplied
+///    by twiddle factors, and then its rows are transformed (Bailey's four-step method).
+///
+/// The bins are not sorted by frequency, which does not matter to work that treats all bins alike. A round trip scales
+/// by N. The costs are in the Slicer's nanoseconds.
 class SteppedFft {
  public:
   explicit SteppedFft(int bins);
@@ -22,16 +27,17 @@ class SteppedFft {
   [[nodiscard]] double row_cost() const noexcept { return 0.9 * row_size_; }
   [[nodiscard]] double cost() const noexcept { return tiles() * tile_cost() + rows_ * row_cost(); }
 
-  /// Forward: every tile, then any row.
+  /// To transform, call `forward_tile` for every tile. Then `forward_row` gives the bins of any row.
   void forward_tile(int tile, const float* first_half, const float* second_half) noexcept;
   void forward_row(int row, Complex* bins) noexcept { row_fft_.forward(&matrix_[row * stride_], bins); }
-  /// Inverse: every row, then any tile. `first_half` may be null.
+  /// To transform back, call `inverse_row` for every row, then `inverse_tile` for every tile. `first_half` may be null.
   void inverse_row(int row, const Complex* bins) noexcept { row_fft_.inverse(bins, &matrix_[row * stride_]); }
   void inverse_tile(int tile, float* first_half, float* second_half) noexcept;
 
  private:
   int row_size_, rows_, tile_width_;
-  /// Rows a power of two apart would all fall into the same cache sets.
+  /// From one row to the next: a little more than a row, since rows a power of two apart would crowd the same cache
+  /// sets.
   int stride_;
   ComplexFft row_fft_, column_fft_;
   Spectrum matrix_, row_turns_, twiddles_, tile_in_, tile_out_;

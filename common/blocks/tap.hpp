@@ -34,8 +34,8 @@ class Tap {
     return fading() ? std::min(frames, fade_.frames_left()) : frames;
   }
 
-  /// The delayed frames: in the line itself where possible, otherwise in `scratch`. `written` frames of this span
-  /// are in the line already.
+  /// Returns the delayed frames. They lie in the line itself if the delay is whole and steady, and otherwise in
+  /// `scratch`. If this span's input is in the line already, `written` is its number of frames.
   const float* read(const DelayLine& line, int frames, Scratch& scratch, int written = 0) const noexcept {
     const float* now = now_.read(line, frames, scratch, written);
     if (!fading()) return now;
@@ -56,6 +56,7 @@ class Tap {
   [[nodiscard]] double delay() const noexcept { return wanted_; }
 
  private:
+  /// One fixed delay, with the weights that interpolate it.
   struct Point {
     Point() = default;
     explicit Point(double samples) : delay(samples), nearest(static_cast<int>(samples)) {
@@ -65,7 +66,7 @@ class Tap {
       if (nearest >= 3) {
         weights = lagrange_weights(1 - fraction);
         nearest -= 2;
-      } else {  // Too short for three samples on either side.
+      } else {  // Too short for three samples on either side, so it is interpolated in a straight line.
         weights = {0, 0, 0, 0, fraction, 1 - fraction};
       }
     }
@@ -81,6 +82,7 @@ class Tap {
     }
 
     double delay = 1;
+    /// The delay of the newest sample that is read.
     int nearest = 1;
     bool whole = true;
     std::array<float, lagrange_points> weights{};

@@ -8,7 +8,7 @@ namespace echoform {
 /// A smooth random path between 0 and 1: a cubic B-spline through random points, planned a block ahead.
 class Wander {
  public:
-  /// The path over one block of `max_frames`.
+  /// The path over one block of `max_frames`: a cubic with the coefficients `c`, lowest power first.
   struct Curve {
     std::array<float, 4> c;
     float start, per_frame;
@@ -23,11 +23,13 @@ class Wander {
     for (float& point : points_) point = static_cast<float>(random_.uniform());
   }
 
-  /// The pace is bent a little, so that each span between two points ends with a block.
+  /// The pace is rounded so that the path reaches each random point at the end of a block. One cubic then covers the
+  /// whole block.
   Curve next_block(double points_per_frame) noexcept {
     const double blocks_left = std::max(1.0, std::round((1 - place_) / (points_per_frame * max_frames)));
     const double step = (1 - place_) / blocks_left;
     const auto [a, b, c, d] = points_;
+    // The uniform cubic B-spline of four points, as powers of the place between the middle two.
     const Curve curve{{(a + 4 * b + c) / 6, (c - a) / 2, (a - 2 * b + c) / 2, (3 * (b - c) + d - a) / 6},
                       static_cast<float>(place_),
                       static_cast<float>(step / max_frames)};

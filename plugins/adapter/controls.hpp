@@ -1,8 +1,12 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <stdexcept>
+#include <utility>
 
 #include "common/blocks/block.hpp"
 #include "plugins/ports/port.hpp"
@@ -37,11 +41,7 @@ class Controls {
 
   /// Reads the input ports, and says whether any has changed.
   bool poll() noexcept {
-    const bool changed = [this]<size_t... slot>(std::index_sequence<slot...>) {
-      return (changed_bits<slot>() | ...) != 0;
-    }
-    (std::make_index_sequence<count>{});
-    if (!changed) return false;
+    if (!any_changed(std::make_index_sequence<count>{})) return false;
     for (size_t slot = 0; slot < count; ++slot) {
       const ports::Control& control = ports::control_at(effect, slot);
       if (control.has(ports::output)) continue;
@@ -74,6 +74,12 @@ class Controls {
 
  private:
   static constexpr size_t count = ports::control_count(effect);
+
+  /// Unrolled and free of branches, since it runs for every block.
+  template <size_t... slot>
+  [[nodiscard]] bool any_changed(std::index_sequence<slot...> /*slots*/) const noexcept {
+    return (changed_bits<slot>() | ...) != 0;
+  }
 
   template <size_t slot>
   [[nodiscard]] uint32_t changed_bits() const noexcept {

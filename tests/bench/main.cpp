@@ -1,5 +1,7 @@
 // Times our plugins beside Debian's in one run, and prints the tables of docs/performance.md.
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <cstdlib>
 
 #include "tests/bench/timing.hpp"
 
@@ -103,17 +105,39 @@ void convolution() {
   }
 }
 
+/// Each effect as this build made it, beside the same from the bundles that ECHOFORM_CLANG_BUNDLES names.
+void compilers() {
+  const char* clang_bundles = std::getenv("ECHOFORM_CLANG_BUNDLES");
+  if (clang_bundles == nullptr) throw std::invalid_argument("run scripts/bench, which builds the plugins with Clang");
+  // Below this, reading the clock at each block would hide the difference.
+  constexpr double cheap_ns_per_frame = 8;
+  const test::Signal input = test::joined({}, test::part(echoing_speech(), 0, size_t{4} * rate));
+  fmt::print("| 256-frame blocks | GCC, ns a frame | Clang | Clang's speed over GCC's |\n|---|---|---|---|\n");
+  for (const auto& name : test::built_library(clang_bundles).effect_names()) {
+    const auto load = [&](const std::string& bundles) {
+      return name == "convolver" ? our_convolver(room(3), bundles) : plugin_from(bundles, name);
+    };
+    const SubjectPtr gcc = load(ECHOFORM_BUNDLES);
+    const SubjectPtr clang = load(clang_bundles);
+    auto costs = time_blocks({gcc.get(), clang.get()}, input, 256);
+    if (costs[0].mean_ns_per_frame < cheap_ns_per_frame) costs = time_batches({gcc.get(), clang.get()}, 256);
+    fmt::print("| `{}` | {:.2f} | {:.2f} | {:.2f} |\n", name, costs[0].mean_ns_per_frame, costs[1].mean_ns_per_frame,
+               costs[0].mean_ns_per_frame / costs[1].mean_ns_per_frame);
+  }
+}
+
 }  // namespace
 }  // namespace echoform::bench
 
 int main(int argc, char** argv) try {
   namespace bench = echoform::bench;
   const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},
+                                                 {"compilers", bench::compilers},
                                                  {"delays", bench::delays},
                                                  {"convolution", bench::convolution},
                                                  {"removal", bench::removal}};
   if (argc > 1 && !tables.contains(argv[1]))
-    throw std::invalid_argument("the tables are blocks, convolution, delays and removal");
+    throw std::invalid_argument("the tables are blocks, compilers, convolution, delays and removal");
   for (const auto& [name, print] : tables) {
     if (argc > 1 && name != argv[1]) continue;
     print();

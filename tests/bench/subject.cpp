@@ -14,8 +14,9 @@ constexpr int probe_block = 64;
 
 class PluginSubject : public Subject {
  public:
-  PluginSubject(const std::string& name, const test::Values& values)
-      : rig(test::built_library().find(name.find(':') == std::string::npos ? "urn:echoform:" + name : name, 1, rate),
+  PluginSubject(const std::string& name, const test::Values& values, const std::string& bundles)
+      : rig(test::built_library(bundles).find(name.find(':') == std::string::npos ? "urn:echoform:" + name : name, 1,
+                                              rate),
             rate, values) {
     rig.run(std::array{in_[0].data(), in_[1].data()}, std::array{out_[0].data(), out_[1].data()}, probe_block);
   }
@@ -90,10 +91,10 @@ SubjectPtr checked(SubjectPtr subject, const test::Signal& response) {
 }
 
 SubjectPtr loaded(const std::string& name, const test::Values& values, const char* property,
-                  const test::Signal& response) {
+                  const test::Signal& response, const std::string& bundles = ECHOFORM_BUNDLES) {
   const test::InScratchFolder scratch;
   test::write_audio("response.wav", {{response}, rate});
-  auto subject = std::make_unique<PluginSubject>(name, values);
+  auto subject = std::make_unique<PluginSubject>(name, values, bundles);
   subject->rig.instance.send_file(property, scratch.folder + "/response.wav");
   return checked(std::move(subject), response);
 }
@@ -101,13 +102,18 @@ SubjectPtr loaded(const std::string& name, const test::Values& values, const cha
 }  // namespace
 
 SubjectPtr plugin(const std::string& name, const test::Values& values, const std::string& preset) {
-  auto subject = std::make_unique<PluginSubject>(name, values);
+  auto subject = std::make_unique<PluginSubject>(name, values, ECHOFORM_BUNDLES);
   if (!preset.empty()) subject->rig.set_preset(preset);
   return subject;
 }
 
-SubjectPtr our_convolver(const test::Signal& response) {
-  return loaded("convolver", {{"normalize", 0}, {"dry", -60}, {"wet", 0}}, "urn:echoform:convolver#ir", response);
+SubjectPtr plugin_from(const std::string& bundles, const std::string& name) {
+  return std::make_unique<PluginSubject>(name, test::Values{}, bundles);
+}
+
+SubjectPtr our_convolver(const test::Signal& response, const std::string& bundles) {
+  return loaded("convolver", {{"normalize", 0}, {"dry", -60}, {"wet", 0}}, "urn:echoform:convolver#ir", response,
+                bundles);
 }
 
 // LSP 1.2.5 listens for another property than the one in its Turtle.

@@ -6,3 +6,4 @@ foreach effect, binary : binaries
                            command: [generator, 'bundle', effect, '@INPUT@', '@OUTPUT@'],
                            install: true, install_dir: lv2dir)
 endforeach
+alias_target('bundles', bundles)

@@ -23,7 +23,7 @@ struct Fault {
 };
 
 // tests/plugins/faulty is a comb with one of these faults, as ECHOFORM_FAULT says.
-constexpr std::array<Fault, 15> faults{{
+constexpr std::array<Fault, 17> faults{{
     {"allocation", "is_realtime_safe", "allocates"},
     {"lock", "is_realtime_safe", "locks"},
     {"system_call", "is_realtime_safe", "system call"},
@@ -33,6 +33,8 @@ constexpr std::array<Fault, 15> faults{{
     {"fade_in", "starts_at_once", "fades in"},
     {"leaky_bypass", "bypasses_exactly", "not the delayed input"},
     {"hard_bypass", "never_clicks", "enabled clicks"},
+    {"jump_at_work", "never_clicks_at_work", "feedforward clicks"},
+    {"idle", "never_clicks_at_work", "does nothing"},
     {"unclamped", "clamps_controls", "not clamped"},
     {"runaway", "stays_stable", "grows"},
     {"passes_nan", "survives_bad_input", "not finite"},

@@ -6,6 +6,8 @@ test_sources += files(
   'echo_test.cpp',
   'modulation_test.cpp',
   'promises.cpp',
+  'promises_clicks.cpp',
+  'promises_rig.cpp',
   'realtime_probe.cpp',
   'reverb_test.cpp',
 )

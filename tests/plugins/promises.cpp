@@ -1,13 +1,17 @@
 #include "tests/plugins/promises.hpp"
 
 #include <fftw3.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cfloat>
 #include <cmath>
 #include <random>
+#include <thread>
 
+#include "tests/plugins/promises_clicks.hpp"
+#include "tests/plugins/promises_rig.hpp"
 #include "tests/plugins/realtime_probe.hpp"
 #include "tests/support/process.hpp"
 
@@ -16,51 +20,6 @@ namespace {
 
 using host::PluginInfo;
 using host::PortInfo;
-
-std::vector<PortInfo> controls_of(const PluginInfo& plugin) {
-  auto ports = plugin.ports;
-  std::erase_if(ports, [](const PortInfo& port) { return port.type != PortInfo::Type::control || !port.input; });
-  return ports;
-}
-
-Values each_control(const PluginInfo& plugin, const std::function<float(const PortInfo&)>& value) {
-  Values values;
-  for (const auto& port : controls_of(plugin)) {
-    if (port.symbol != "enabled" && port.symbol != "gain") values[port.symbol] = value(port);
-  }
-  return values;
-}
-
-Values random_values(const PluginInfo& plugin, unsigned seed) {
-  std::mt19937 random(seed);
-  return each_control(plugin, [&](const PortInfo& port) {
-    const float share = std::uniform_real_distribution<float>()(random);
-    const float value = port.logarithmic ? port.minimum * std::pow(port.maximum / port.minimum, share)
-                                         : std::lerp(port.minimum, port.maximum, share);
-    return port.integer ? std::round(value) : value;
-  });
-}
-
-/// A rig whose plugin has a response loaded, if it takes one.
-struct LoadedRig : Rig {
-  LoadedRig(const PluginInfo& plugin, double rate, const Values& values = {}) : Rig(plugin, rate, values) {
-    if (plugin.file_properties.empty()) return;
-    const InScratchFolder scratch;
-    write_audio("room.wav", {{decaying_noise(0.8, 0.8, 48000, 0.02F)}});
-    load(scratch.folder + "/room.wav");
-  }
-};
-
-/// Speech with an echo and a room in it, so that the effects that listen have something to find. The last two
-/// signals are for a side chain: what that speech came from, at first in mono.
-Signals lively_input(int rate, double seconds) {
-  Signal voice =
-      convolved(speech(rate, seconds), decaying_noise(0.5, 0.5, rate, 2 / std::sqrt(static_cast<float>(rate))));
-  voice.resize(static_cast<size_t>(seconds * rate));
-  const Signal source = speech(rate, seconds);
-  return {mixed(voice, delayed(voice, rate / 7), 0.6), mixed(voice, delayed(voice, rate / 7), -0.4), source,
-          mixed(source, delayed(noise(source.size(), 2, 0.01F), source.size() / 2))};
-}
 
 std::string needs_nothing(const PluginInfo& plugin) {
   if (!plugin.required_features.empty()) return "it requires " + plugin.required_features[0];
@@ -82,7 +41,7 @@ std::string needs_nothing(const PluginInfo& plugin) {
 }
 
 std::string ignores_block_size(const PluginInfo& plugin) {
-  const Signals input = lively_input(16000, 2.5);
+  const Signals& input = lively_input(16000, 2.5);
   for (const unsigned seed : {0, 1, 2}) {
     const auto output = [&](const std::function<size_t()>& next_block) {
       LoadedRig rig(plugin, 16000, seed == 0 ? Values() : random_values(plugin, seed));
@@ -101,7 +60,7 @@ std::string ignores_block_size(const PluginInfo& plugin) {
 }
 
 std::string handles_shared_buffers(const PluginInfo& plugin) {
-  const Signals input = lively_input(16000, 1);
+  const Signals& input = lively_input(16000, 1);
   const Signals expected = LoadedRig(plugin, 16000).run_all(input);
   const size_t last = expected.size() - 1;
   Signals in = input;
@@ -142,58 +101,14 @@ std::string bypasses_exactly(const PluginInfo& plugin) {
              : "bypassed later, it is not the delayed input";
 }
 
-/// The largest second difference, beside the peak: about 0.001 for a low tone, and near 1 for a click.
-double roughness(View signal, double least_peak) {
-  double largest = 0;
-  for (size_t i = 2; i < signal.size(); ++i)
-    largest = std::max<double>(largest, std::abs(signal[i] - 2 * signal[i - 1] + signal[i - 2]));
-  return largest / std::max(peak(signal), least_peak);
-}
-
-std::string never_clicks(const PluginInfo& plugin) {
-  constexpr size_t step = 7001;
-  Signal tone = sine(7 * step, 97, 48000);
-  for (size_t i = 0; i < step; ++i) tone[i] *= static_cast<float>(i) / step;
-  std::vector<std::pair<std::string, std::vector<Values>>> moves;
-  for (const auto& port : controls_of(plugin)) {
-    moves.push_back({port.symbol,
-                     {{},
-                      {},
-                      {{port.symbol, port.minimum}},
-                      {{port.symbol, port.maximum}},
-                      {{port.symbol, port.minimum}},
-                      {{port.symbol, port.initial}},
-                      {}}});
-  }
-  moves.push_back({"every control",
-                   {{},
-                    {},
-                    random_values(plugin, 1),
-                    random_values(plugin, 2),
-                    random_values(plugin, 3),
-                    random_values(plugin, 4),
-                    {}}});
-  LoadedRig rig(plugin, 48000);
-  for (const auto& [name, steps] : moves) {
-    rig.reactivate();
-    Signal output;
-    for (const Values& values : steps) {
-      rig.set(values);
-      output = joined(output, rig.run_all({joined({}, part(tone, output.size(), output.size() + step))}).back());
-    }
-    if (const double found = roughness(output, 0.25); found > 0.01)
-      return fmt::format("{} clicks: roughness {:.4f}", name, found);
-  }
-  return "";
-}
-
 std::string is_realtime_safe(const PluginInfo& plugin) {
+  const Signals& input = lively_input(48000, 6);
   const Offences found = probe_realtime([&]() -> std::function<void()> {
     constexpr size_t block = 480;
     auto rig = std::make_shared<LoadedRig>(plugin, 48000);
     std::vector<Values> changes{
         random_values(plugin, 1), random_values(plugin, 2), {{"enabled", 0}}, {{"enabled", 1}, {"gain", -3}}};
-    return [rig, changes, in = lively_input(48000, 6), out = Signals(2, Signal(block))]() mutable {
+    return [rig, changes, in = input, out = Signals(2, Signal(block))]() mutable {
       for (size_t at = 0; at < in[0].size(); at += block) {
         if (at >= size_t{4} * 48000 && at % 24000 == 0) rig->set(changes[at / 24000 % changes.size()]);
         rig->run(std::array{&in[0][at], &in[1][at], &in[2][at], &in[3][at]}, std::array{out[0].data(), out[1].data()},
@@ -290,7 +205,7 @@ std::string runs_at_any_rate(const PluginInfo& plugin) {
 }
 
 std::string resets_on_activate(const PluginInfo& plugin) {
-  const Signals input = lively_input(16000, 2.5);
+  const Signals& input = lively_input(16000, 2.5);
   for (const Values& values : {Values(), random_values(plugin, 5)}) {
     LoadedRig rig(plugin, 16000, values);
     const Signals first = rig.run_all(input);
@@ -342,6 +257,7 @@ std::vector<Promise> promises() {
       {"starts_at_once", starts_at_once},
       {"bypasses_exactly", bypasses_exactly},
       {"never_clicks", never_clicks},
+      {"never_clicks_at_work", never_clicks_at_work},
       {"clamps_controls", clamps_controls},
       {"stays_stable", stays_stable},
       {"survives_bad_input", survives_bad_input},

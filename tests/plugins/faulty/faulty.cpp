@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <mutex>
+#include <utility>
 
 #include "common/effects/comb.hpp"
 #include "plugins/adapter/descriptor.hpp"
@@ -28,6 +29,12 @@ struct Faulty {
     if (fault == "fresh_page") untouched[0] = 1;
   }
 
+  /// Whether the input has ever moved faster than a low tone does.
+  bool hears_speech(float input) {
+    heard_speech = heard_speech || std::abs(input - std::exchange(last_input, input)) > 0.01F;
+    return heard_speech;
+  }
+
   void break_sample(uint32_t i) {
     float& sample = ports[out][i];
     ++age;
@@ -36,6 +43,8 @@ struct Faulty {
     if (fault == "fade_in" && age < 100) sample *= std::pow(10.0F, -*ports[gain] / 20);
     if (fault == "leaky_bypass") sample *= 0.9999F;
     if (fault == "hard_bypass" && *ports[enabled] == 0) sample = ports[in][i];
+    if (fault == "idle") sample = ports[in][i];
+    if (fault == "jump_at_work" && hears_speech(ports[in][i]) && *ports[feedforward] < 0) sample *= 0.7F;
     if (fault == "unclamped") sample *= *ports[feedback];
     if (fault == "runaway")
       sample += 1e-20F * std::pow(1.0003F, static_cast<float>(age)) + 1e-9F * static_cast<float>(age);
@@ -56,6 +65,8 @@ struct Faulty {
   std::mutex mutex;
   char* untouched = static_cast<char*>(mmap(nullptr, 1, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   int age = 0;
+  float last_input = 0;
+  bool heard_speech = false;
 };
 
 Faulty& faulty(LV2_Handle handle) { return *static_cast<Faulty*>(handle); }

@@ -1,11 +1,15 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
+#include <vector>
+
 #include "common/measure/decay.hpp"
 
 namespace echoform {
 
 struct Reflection {
-  /// After the direct sound, and beside its peak.
+  /// The delay counts from the direct sound, and the strength is a share of the direct sound's peak.
   double delay_s, strength;
 };
 
@@ -36,7 +40,7 @@ struct Acoustics {
   }
 };
 
-/// Of an impulse response. The channels' energies are added.
+/// Measures the room that an impulse response was taken in. The channels' energies are added.
 Acoustics measure_acoustics(const std::vector<std::vector<float>>& channels, double rate);
 
 }  // namespace echoform

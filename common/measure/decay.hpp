@@ -18,13 +18,14 @@ struct DecayMeasures {
 };
 
 struct Decay {
-  /// The range that each time needs: its own and 10 dB, less 2 dB since the noise is subtracted.
+  /// How far the decay must be seen for each time. ISO 3382 asks for 10 dB beyond the end of the fitted stretch. Here
+  /// 8 dB are enough, since the noise is subtracted.
   static constexpr double edt_range_db = 18;
   static constexpr double t20_range_db = 33;
   static constexpr double t30_range_db = 43;
 
   DecayMeasures measures;
-  /// Schroeder's backward integral in dB, for each sample until the noise.
+  /// The share of the energy that is still to come, in dB, for each sample until the noise (Schroeder's integral).
   std::vector<float> curve_db;
 };
 

@@ -19,8 +19,11 @@ class FrameAnalyser {
 
   [[nodiscard]] Binned<float> silence() const { return {rate_ / fft_.size(), std::vector<float>(fft_.bins())}; }
 
+  /// Adds the power spectrum of `samples`, which it overwrites.
   void add_power(Binned<float>& to, float weight) {
-    for (int i = 0; i < fft_.size(); ++i) samples[i] *= window_[i] * 4 / static_cast<float>(fft_.size());
+    // The window halves a sine, and half of the rest lies at the negative frequency.
+    const float scale = 4 / static_cast<float>(fft_.size());
+    for (int i = 0; i < fft_.size(); ++i) samples[i] *= window_[i] * scale;
     fft_.forward(samples.data(), spectrum_.data());
     for (int k = 0; k < fft_.bins(); ++k) to.values[k] += weight * power(spectrum_[k]);
   }
@@ -52,7 +55,8 @@ std::vector<Binned<float>> spectrogram(std::span<const float> samples, double ra
   std::vector result(columns, analyser.silence());
   const auto length = static_cast<int64_t>(samples.size());
   for (int column = 0; column < columns; ++column) {
-    int64_t at = length * (2 * column + 1) / (2 * columns) - static_cast<int64_t>(analyser.samples.size() / 2);
+    const int64_t centre = length * (2 * column + 1) / (2 * columns);
+    int64_t at = centre - static_cast<int64_t>(analyser.samples.size() / 2);
     for (float& sample : analyser.samples) {
       sample = at >= 0 && at < length ? samples[at] : 0;
       ++at;
@@ -68,8 +72,9 @@ Binned<float> mean_spectrum(const Track& track) {
   const auto size = static_cast<int64_t>(analyser.samples.size());
   const int64_t count = std::clamp<int64_t>(2 * track.frames() / size, 1, 4000);
   for (int64_t k = 0; k < count; ++k) {
+    const int64_t start = (track.frames() - size) * (2 * k + 1) / (2 * count);
     for (int channel = 0; channel < track.channels(); ++channel) {
-      track.read(channel, (track.frames() - size) * (2 * k + 1) / (2 * count), analyser.samples);
+      track.read(channel, start, analyser.samples);
       analyser.add_power(mean, 1 / static_cast<float>(count * track.channels()));
     }
   }

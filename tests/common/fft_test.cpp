@@ -4,6 +4,8 @@
 #include <numbers>
 
 #include "common/blocks/fft.hpp"
+#include "common/blocks/stepped_fft.hpp"
+#include "tests/support/signals.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(fft)
@@ -55,6 +57,22 @@ BOOST_AUTO_TEST_CASE(a_neighbours_threads_stay_out_of_our_plans_and_in_its_own) 
       fftwf_plan_dft_r2c_1d(size, samples.data(), reinterpret_cast<fftwf_complex*>(other.data()), FFTW_ESTIMATE));
   fftwf_execute(theirs.get());
   BOOST_TEST(neighbour.parallel_loops > 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_stepped_round_trip_scales_by_the_number_of_bins) {
+  for (const int bins : {64, 512, 8192, 65536}) {
+    SteppedFft transform(bins);
+    const Signal input = noise(size_t{2} * bins);
+    Signal output(input.size());
+    Spectrum row(transform.row_size());
+    for (int tile = 0; tile < transform.tiles(); ++tile) transform.forward_tile(tile, input.data(), &input[bins]);
+    for (int index = 0; index < transform.rows(); ++index) {
+      transform.forward_row(index, row.data());
+      transform.inverse_row(index, row.data());
+    }
+    for (int tile = 0; tile < transform.tiles(); ++tile) transform.inverse_tile(tile, output.data(), &output[bins]);
+    BOOST_TEST(sdr(scaled(input, bins), output) > 120, bins);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

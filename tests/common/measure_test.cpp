@@ -3,6 +3,7 @@
 
 #include "common/measure/acoustics.hpp"
 #include "common/measure/levels.hpp"
+#include "common/measure/spectra.hpp"
 #include "tests/support/echoes.hpp"
 
 namespace echoform::test {
@@ -65,6 +66,38 @@ BOOST_AUTO_TEST_CASE(each_octave_has_its_own_time) {
   const auto octaves = measure_acoustics({response}, 48000).octaves;
   BOOST_TEST(octaves.at(1).measures.t30_s.value() == 1.5, tt::tolerance(0.02));
   BOOST_TEST(octaves.at(5).measures.t30_s.value() == 0.5, tt::tolerance(0.02));
+}
+
+BOOST_AUTO_TEST_CASE(an_octave_too_narrow_for_its_decay_has_no_time) {
+  // Bandwidth times time is 88 Hz x 0.08 s = 7 at 125 Hz, and 226 at 4 kHz. ISO 3382-2 asks for 16.
+  const auto octaves = measure_acoustics({pure_decay(0.08, 0.3)}, 48000).octaves;
+  BOOST_TEST(!octaves.at(0).measures.t20_s);
+  BOOST_TEST(octaves.at(5).measures.t20_s.value() == 0.08, tt::tolerance(0.15));
+}
+
+BOOST_AUTO_TEST_CASE(the_ends_of_the_size_range_follow_eyring) {
+  // A 3 x 4.2 x 5.7 m room has 71.8 m^3 and 107.3 m^2.
+  const auto size_when_absorbing = [](double share) {
+    const double rt60_s = 0.161 * 71.8 / (107.3 * -std::log(1 - share));
+    return measure_acoustics({pure_decay(rt60_s, 1.5 * rt60_s)}, 48000).size.value();
+  };
+  BOOST_TEST(size_when_absorbing(0.1).least_m3 == 71.8, tt::tolerance(0.07));
+  BOOST_TEST(size_when_absorbing(0.4).most_length_m == 5.7, tt::tolerance(0.03));
+}
+
+BOOST_AUTO_TEST_CASE(spectra_show_a_sine_at_its_time_pitch_and_level) {
+  // Both fall on a bin of any frame of 2^k samples.
+  const Signal tones = joined(sine(48000, 750, 48000, 1), sine(48000, 3000, 48000, 0.5F));
+  const auto power_at = [](const Binned<float>& spectrum, double hz) {
+    return spectrum.values.at(std::lround(hz / spectrum.bin_hz));
+  };
+  const auto columns = spectrogram(tones, 48000, 2);
+  BOOST_TEST(power_at(columns.at(0), 750) == 1.0F, tt::tolerance(1e-3F));
+  BOOST_TEST(power_at(columns.at(0), 3000) < 1e-9F);
+  BOOST_TEST(power_at(columns.at(1), 3000) == 0.25F, tt::tolerance(1e-3F));
+
+  const MemoryTrack track({sine(48000, 750, 48000, 1), Signal(48000)}, 48000);
+  BOOST_TEST(power_at(mean_spectrum(track), 750) == 0.5F, tt::tolerance(1e-3F));
 }
 
 BOOST_AUTO_TEST_CASE(reflections_the_direct_ratio_and_the_size_of_a_room) {

@@ -3,9 +3,10 @@
 #include <set>
 #include <sstream>
 
-#include "plugins/ports/echo.hpp"
+#include "plugins/ports/catalog.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/rig.hpp"
+#include "ttl/labels.hpp"
 #include "ttl/reference.hpp"
 #include "ttl/turtle.hpp"
 
@@ -37,6 +38,26 @@ BOOST_AUTO_TEST_CASE(text_stays_text) { BOOST_TEST(ttl::literal("a \"b\" \\ c\n"
 
 BOOST_AUTO_TEST_CASE(the_manual_matches_the_port_tables) {
   BOOST_TEST((read_text(ECHOFORM_SOURCE "/docs/controls.md") == ttl::reference_markdown()));
+}
+
+BOOST_AUTO_TEST_CASE(a_host_reads_each_control_as_its_table_gives_it) {
+  using ports::Scale;
+  for (const ports::Effect* effect : ports::catalog) {
+    const host::PluginInfo plugin = built_library().find(std::string(effect->name), 2, 48000);
+    for (size_t slot = 0; slot < control_count(*effect); ++slot) {
+      const ports::Control& control = control_at(*effect, slot);
+      const host::PortInfo& port = plugin.ports[plugin.find_port(control.symbol).value()];
+      BOOST_TEST_INFO_SCOPE(effect->name << " " << control.symbol);
+      BOOST_TEST(port.help == control.help);
+      BOOST_TEST(port.unit == ttl::label_of(control.unit).text);
+      BOOST_TEST(port.input == !control.has(ports::output));
+      BOOST_TEST(port.hidden == control.has(ports::hidden));
+      BOOST_TEST(port.logarithmic == (control.scale == Scale::logarithmic));
+      BOOST_TEST(port.toggle == (control.scale == Scale::toggle));
+      BOOST_TEST(port.enumeration == (control.scale == Scale::choice));
+      if (port.enumeration) BOOST_TEST(static_cast<float>(port.labels.size()) == port.maximum + 1);
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_narrow_mixer_strip_tells_the_effects_apart) {

@@ -121,6 +121,8 @@ void add_clean(CLI::App& app) {
       ->add_option_function<std::string>("--amount", set_amount,
                                          fmt::format("How much reverb to remove (default: {})", usual_amount()))
       ->type_name("0..1");
+  command->add_option("--reference", options->reference, "What the loudspeakers played; its echo is removed first")
+      ->type_name("REF");
   add_html(*command, options->html);
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
       ->transform(CLI::IsMember({"best", "textbook"}, CLI::ignore_case));

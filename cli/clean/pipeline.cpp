@@ -15,6 +15,10 @@ Findings run_pipeline(Track& track, const CleanSettings& settings, const StagePr
   };
   Findings found;
 
+  if (settings.reference != nullptr) {
+    found.reference = remove_reference(track, *settings.reference, settings.threads, stage("reference"));
+  }
+
   // Echoes go before the room: they cancel exactly only while the sound is still a linear mix.
   if (settings.echoes && settings.by_textbook) {
     found.echoes = remove_echo_by_textbook(track, stage("echoes"));

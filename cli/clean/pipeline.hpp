@@ -8,11 +8,14 @@
 
 #include "common/blocks/track.hpp"
 #include "common/cleaners/echo_cleaner.hpp"
+#include "common/cleaners/reference_cleaner.hpp"
 #include "common/cleaners/reverb_cleaner.hpp"
 
 namespace echoform::cli {
 
 struct CleanSettings {
+  /// What the loudspeakers played, at the track's rate, or null.
+  const Track* reference = nullptr;
   bool echoes = true;
   bool by_textbook = false;
   bool room = true;
@@ -24,6 +27,7 @@ struct CleanSettings {
 
 /// What each stage met. A stage that did not run leaves its entry empty.
 struct Findings {
+  std::optional<FoundReference> reference;
   std::optional<std::vector<FoundEcho>> echoes;
   std::optional<FoundRoom> room;
 };

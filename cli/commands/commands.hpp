@@ -35,7 +35,7 @@ float usual_amount();
 
 struct CleanOptions {
   std::string input, output;
-  std::string only, html;
+  std::string only, html, reference;
   std::string method = "best";
   float amount = usual_amount();
 };

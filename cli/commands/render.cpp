@@ -1,12 +1,10 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
 #include "chain/offline.hpp"
-#include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/reference_file.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/blocks/block.hpp"
@@ -18,34 +16,10 @@
 namespace echoform::cli {
 namespace {
 
-/// The file of `--reference`, as the side chains take it.
-class RenderReference {
- public:
-  RenderReference(const std::string& path, double rate)
-      : file_(path, terminal_caller()), stereo_(at_most_stereo(file_, path), rate, 2) {}
-
-  host::Source source() {
-    return [this](std::span<float> samples) { return stereo_.read(samples); };
-  }
-
- private:
-  static media::AudioReader& at_most_stereo(media::AudioReader& file, const std::string& path) {
-    const int channels = file.description().channels;
-    if (channels <= 2) return file;
-    throw std::runtime_error(
-        fmt::format("'{}' has {} channels, and a reference has one or two; mix it down", path, channels));
-  }
-
-  media::AudioReader file_;
-  media::ConvertingReader stereo_;
-};
-
 void check_render_names(const RenderOptions& options) {
   media::container_for(options.output);
   media::refuse_same_file(options.input, options.output);
-  if (!options.reference.empty()) media::refuse_same_file(options.reference, options.output);
-  if (options.input == "-" && options.reference == "-")
-    throw host::UsageError("IN and --reference cannot both be standard input; name a file for one");
+  check_reference_name(options.reference, options.input, options.output);
 }
 
 media::Description rendered_description(media::Description input, bool stereo) {
@@ -86,11 +60,11 @@ void render(const RenderOptions& options) {
   const media::Description description = rendered_description(reader.description(), options.stereo);
   const host::Format format{static_cast<double>(description.rate), description.channels};
   media::ConvertingReader input(reader, format.rate, format.channels);
-  std::optional<RenderReference> reference;
+  std::optional<ReferenceFile> reference;
   if (!options.reference.empty()) reference.emplace(options.reference, format.rate);
 
   host::OfflineRun run{.format = format, .tail = {.keep = !options.no_tail}};
-  if (reference) run.reference = reference->source();
+  if (reference) run.reference = [&](std::span<float> samples) { return reference->read(samples); };
   if (options.tempo_bpm) run.start = host::Position{.rolling = true, .beats_per_minute = *options.tempo_bpm};
   const host::Chain chain(library, effects, format, {.position = run.start});
   for (const auto& warning : chain.warnings) warn(warning);

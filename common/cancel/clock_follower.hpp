@@ -22,7 +22,6 @@ class ClockFollower {
   [[nodiscard]] double offset() const noexcept { return offset_s_ * grid_.rate; }
   /// Of the error in the phase of the first bin, in radians squared.
   [[nodiscard]] float phase_variance() const noexcept;
-  [[nodiscard]] double ppm() const noexcept { return 1e6 * speed_ / grid_.hop_s(); }
 
  private:
   Grid grid_;

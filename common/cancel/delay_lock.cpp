@@ -28,9 +28,9 @@ constexpr double lost_s = 0.5;
 constexpr double first_patience_s = 0.3;
 constexpr double most_patience_s = 3;
 
-/// The first guess at the gain comes from a few frames. It is replaced if it soon turns out this many times too high,
-/// or at any time if it is too low for the filter to catch up.
-constexpr double young_guess_s = 1;
+/// The first guess at the gain comes from a few frames, which may be mostly the near voice. It is replaced if it turns
+/// out this many times too high before the filter has worked for a while, or at any time if it is too low to catch up.
+constexpr double young_guess_s = 0.5;
 constexpr float too_high_ratio = 5;
 constexpr float too_low_ratio = 10;
 constexpr float too_low_lag = 0.2F;
@@ -62,7 +62,7 @@ DelayLock::Verdict DelayLock::review(bool echo_heard, const Progress& progress) 
     locked_ = false;
     return Verdict::carry_on;
   }
-  young_frames_ = std::max(young_frames_ - 1, 0);
+  if (progress.left < failing_left) young_frames_ = std::max(young_frames_ - 1, 0);
   const bool too_low = drowned && progress.left > failing_left && progress.lag > too_low_lag;
   const bool too_high = young_frames_ > 0 && surprise * too_high_ratio < 1;
   if (!too_low && !too_high) return Verdict::carry_on;

@@ -63,7 +63,7 @@ void EchoRemover::reset() noexcept {
   heard_level_ = 0;
   error_levels_ = {};
   active_ = learnt_ = false;
-  frames_ = locks_ = 0;
+  frames_ = sounding_frames_ = 0;
 }
 
 void EchoRemover::rewind() noexcept {
@@ -72,7 +72,7 @@ void EchoRemover::rewind() noexcept {
   suppressor_.rewind();
   clock_.coast(-static_cast<double>(frames_));
   active_ = learnt_ = false;
-  frames_ = 0;
+  frames_ = sounding_frames_ = 0;
 }
 
 double EchoRemover::preparation_cost() const noexcept {
@@ -90,7 +90,6 @@ bool EchoRemover::follow_delay() noexcept {
   change_.reset();
   if (verdict == DelayLock::Verdict::new_gain) return false;
   clock_.restart();
-  ++locks_;
   return true;
 }
 
@@ -102,8 +101,7 @@ Task<> EchoRemover::prepare() {
     reference_.learn_curve(path_, error_[0], weights_, bank_);
     co_await slicer.spend(LoudspeakerCurve::shapes * transform_cost);
   }
-  // The first frames hold the edge at which both signals begin, which is no echo.
-  const bool searches = frames_ >= Grid::hops_a_frame && !resting() && total_of(heard_power_) > 0;
+  const bool searches = frame_is_whole() && !resting();
   const bool realigned = searches && follow_delay();
   co_await slicer.spend(search_cost + transform_cost);
   active_ = lock_.locked() && !resting();
@@ -137,7 +135,8 @@ void EchoRemover::subtract(const Frames& heard) noexcept {
   add_up_powers(path_.echo(), echo_power_);
 }
 
-void EchoRemover::learn() noexcept {
+/// Works out how far the prediction and the error of each bin can be trusted.
+void EchoRemover::weigh() noexcept {
   const auto microphones = static_cast<float>(error_.size());
   const float smoothing = grid_.smoothing(near_smoothing_s);
   const float timing = clock_.phase_variance();
@@ -147,6 +146,9 @@ void EchoRemover::learn() noexcept {
     near_power_[bin] += smoothing * (error_power_[bin] - near_power_[bin]);
     weights_[bin] = microphones / (uncertainty_[bin] + near_caution * near_power_[bin] + least_power);
   });
+}
+
+void EchoRemover::learn() noexcept {
   path_.correct(error_, weights_);
   change_.update(path_.echo(), error_, weights_);
   clock_.update(path_.echo(), error_, weights_, change_.change());
@@ -174,11 +176,9 @@ void EchoRemover::limit() noexcept {
 }
 
 /// For a frame that is left as it is.
-void EchoRemover::pass(bool muted) noexcept {
-  if (!muted && frames_ >= Grid::hops_a_frame) suppressor_.listen(heard_power_);
-  if (active_) path_.skip_correction();
+void EchoRemover::pass() noexcept {
+  if (frame_is_whole()) suppressor_.listen(heard_power_);
   near_power_ = heard_power_;
-  clock_.coast(1);
 }
 
 const Frames* EchoRemover::process(const Frames& heard, float strength) noexcept {
@@ -190,10 +190,13 @@ const Frames* EchoRemover::process(const Frames& heard, float strength) noexcept
                    [&](int bin) { heard_mix_.set(bin, 0.55F * heard.front().at(bin) + 0.45F * heard.back().at(bin)); });
   // A muted microphone says nothing of the path or of the noise.
   const bool muted = total_of(heard_power_) == 0;
-  learnt_ = active_ && !muted;
+  sounding_frames_ = muted ? 0 : std::min(sounding_frames_ + 1, Grid::hops_a_frame);
+  learnt_ = active_ && frame_is_whole();
   if (active_) subtract(heard);
-  if (!learnt_) {
-    pass(muted);
+  if (active_ && !learnt_) path_.skip_correction();
+  if (!learnt_) clock_.coast(1);
+  if (!active_ || muted) {
+    pass();
     return nullptr;
   }
   // No input is known to overflow the filter, but a call must never end in NaN.
@@ -201,7 +204,8 @@ const Frames* EchoRemover::process(const Frames& heard, float strength) noexcept
     reset();
     return nullptr;
   }
-  learn();
+  weigh();
+  if (learnt_) learn();
   suppressor_.update(error_power_, echo_power_, uncertainty_, path_.beyond(), strength);
   for (size_t k = 0; k < heard.size(); ++k) {
     result_[k] = error_[k];

@@ -30,17 +30,18 @@ class EchoRemover : public Sliced {
   /// In samples.
   [[nodiscard]] double delay() const noexcept { return lock_.delay() + clock_.offset(); }
   [[nodiscard]] int silent_hops() const noexcept { return reference_.silent_hops(); }
-  /// How often a new delay was taken up.
-  [[nodiscard]] int64_t locks() const noexcept { return locks_; }
 
  private:
   [[nodiscard]] bool resting() const noexcept { return reference_.silent_hops() > rest_hops_; }
   [[nodiscard]] float error_level() const noexcept { return error_levels_[0] + error_levels_[1]; }
+  /// The edge at which a microphone starts, or comes back from being muted, is no echo and no noise.
+  [[nodiscard]] bool frame_is_whole() const noexcept { return sounding_frames_ == Grid::hops_a_frame; }
   bool follow_delay() noexcept;
   void subtract(const Frames& heard) noexcept;
+  void weigh() noexcept;
   void learn() noexcept;
   void limit() noexcept;
-  void pass(bool muted) noexcept;
+  void pass() noexcept;
 
   Grid grid_;
   FilterBank& bank_;
@@ -64,7 +65,8 @@ class EchoRemover : public Sliced {
   std::array<float, max_channels> error_levels_{};
   /// Whether the path filter is at work on the coming frame, and whether it has learnt from the last.
   bool active_ = false, learnt_ = false;
-  int64_t frames_ = 0, locks_ = 0;
+  int sounding_frames_ = 0;
+  int64_t frames_ = 0;
 };
 
 }  // namespace echoform::cancel

@@ -7,6 +7,7 @@ core_sources += files(
   'filter_bank.cpp',
   'loudspeaker_curve.cpp',
   'noise_floor.cpp',
+  'offset_search.cpp',
   'path_filter.cpp',
   'reduction_meter.cpp',
   'reference.cpp',

@@ -20,20 +20,23 @@ constexpr double settling_s = 0.3;
 constexpr float residual_margin = 4;
 constexpr double residual_memory_s = 0.5;
 constexpr float residual_peak_share = 0.3F;
-/// How fast the noise rises to what the echo cannot explain, and how fast it creeps up in any case.
+/// How fast the noise rises to what the echo cannot explain, and how fast it creeps up in a gap of the echo.
 constexpr double noise_rise_s = 0.1;
-constexpr double noise_creep_s = 10;
+constexpr double noise_creep_s = 2;
+/// How much of the noise that the echo could explain is taken for noise all the same. At 1, the estimate of the echo
+/// would leave all steady echo to it; at 0, it would take in all noise that starts during music.
+constexpr float benefit_of_doubt = 0.3F;
 constexpr float unknown_power = 1e30F;
 
 }  // namespace
 
 NoiseFloor::NoiseFloor(const Grid& grid) : grid_(grid) {
-  for (Buffer* row : {&smooth_, &least_, &least_before_, &recent_residual_, &noise_, &ceiling_})
+  for (Buffer* row : {&smooth_, &least_, &least_before_, &smooth_residual_, &recent_residual_, &noise_, &likely_})
     row->resize(grid.row_size);
 }
 
 void NoiseFloor::reset() noexcept {
-  for (Buffer* row : {&smooth_, &recent_residual_, &noise_, &ceiling_}) std::ranges::fill(*row, 0.0F);
+  for (Buffer* row : {&smooth_, &smooth_residual_, &recent_residual_, &noise_, &likely_}) std::ranges::fill(*row, 0.0F);
   for (Buffer* row : {&least_, &least_before_}) std::ranges::fill(*row, unknown_power);
   frames_ = window_frames_ = 0;
 }
@@ -46,7 +49,7 @@ void NoiseFloor::settle(const Buffer& heard) noexcept {
   simd::vectorised(grid_.row_size, [&](int bin) {
     smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
     least_[bin] = std::min(least_[bin], smooth_[bin]);
-    noise_[bin] = ceiling_[bin] = settling_bias * least_[bin];
+    noise_[bin] = likely_[bin] = settling_bias * least_[bin];
   });
 }
 
@@ -67,9 +70,12 @@ void NoiseFloor::update(const Buffer& heard, const Buffer& residual) noexcept {
   simd::vectorised(grid_.row_size, [&](int bin) {
     smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
     least_[bin] = std::min(least_[bin], smooth_[bin]);
-    ceiling_[bin] = minimum_bias * std::min(least_[bin], least_before_[bin]);
-    const float unexplained = std::max(0.0F, ceiling_[bin] - residual_margin * recent_residual_[bin] - noise_[bin]);
-    noise_[bin] = std::min(ceiling_[bin], creep * noise_[bin] + rise * unexplained);
+    const float ceiling = minimum_bias * std::min(least_[bin], least_before_[bin]);
+    smooth_residual_[bin] += smoothing * (residual[bin] - smooth_residual_[bin]);
+    const float growth = residual_margin * minimum_bias * smooth_residual_[bin] < ceiling ? creep : 1;
+    const float unexplained = std::max(0.0F, ceiling - residual_margin * recent_residual_[bin] - noise_[bin]);
+    noise_[bin] = std::min(ceiling, growth * noise_[bin] + rise * unexplained);
+    likely_[bin] = std::max(noise_[bin], benefit_of_doubt * ceiling);
   });
 }
 

@@ -14,8 +14,8 @@ class NoiseFloor {
   void update(const Buffer& heard, const Buffer& residual) noexcept;
 
   [[nodiscard]] const Buffer& power() const noexcept { return noise_; }
-  /// What the noise would be if the echo explained nothing.
-  [[nodiscard]] const Buffer& ceiling() const noexcept { return ceiling_; }
+  /// Includes some of what the echo could explain too.
+  [[nodiscard]] const Buffer& likely_power() const noexcept { return likely_; }
 
  private:
   void settle(const Buffer& heard) noexcept;
@@ -23,7 +23,7 @@ class NoiseFloor {
   Grid grid_;
   /// The least is that of this window of time, and of the one before.
   Buffer smooth_, least_, least_before_;
-  Buffer recent_residual_, noise_, ceiling_;
+  Buffer smooth_residual_, recent_residual_, noise_, likely_;
   int frames_ = 0, window_frames_ = 0;
 };
 

@@ -22,7 +22,7 @@ constexpr int most_joint_taps = PathFilter::sources * filter_bands[0].joint_taps
 /// The power that is expected of the first taps, and of the room's after them, with its reverberation time. Larger
 /// learns a live room sooner, and makes more of a near voice while it does.
 constexpr std::array<float, PathFilter::lead + 2> early_profile{0.003F, 0.03F, 1, 0.1F};
-constexpr float room_profile = 0.05F;
+constexpr float room_profile = 0.08F;
 constexpr double profile_rt60_s = 0.8;
 
 /// A change moves each tap by its own power, and by this share of what is expected of it.

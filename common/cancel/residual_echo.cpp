@@ -15,7 +15,7 @@ struct AmountRange {
   float least, initial, most;
 };
 constexpr std::array<AmountRange, 5> amount_ranges{
-    {{0.5F, 1, 4}, {1e-5F, 1e-3F, 0.3F}, {1e-7F, 1e-4F, 0.03F}, {1e-5F, 1e-3F, 0.3F}, {0.1F, 10, 100}}};
+    {{0.2F, 1, 4}, {1e-5F, 1e-3F, 0.3F}, {1e-7F, 1e-4F, 0.03F}, {1e-5F, 1e-3F, 0.3F}, {0.1F, 10, 100}}};
 /// How fast leakage and distortion die away, and how fast a room does.
 constexpr double leakage_decay_s = 0.012;
 constexpr double room_decay_s = 0.11;
@@ -32,8 +32,8 @@ constexpr float rattle_elsewhere = 3e-4F;
 /// the echo.
 constexpr float faintest_presence = 0.06F;
 constexpr float full_presence = 0.28F;
-/// Carries presence over the ends of words.
-constexpr double presence_hold_s = 0.16;
+/// Carries presence over the ends of words and the soft ones between. Longer lets more echo through after the voice.
+constexpr double presence_hold_s = 0.5;
 
 constexpr double amount_learning_s = 0.16;
 /// During a near voice, the amounts rise at this share of their speed. At 0, echo that passed for a voice would stay

@@ -10,7 +10,7 @@ namespace {
 
 /// How many times its estimate the echo is taken to be: while someone near speaks, and while no one does.
 constexpr float caution_with_voice = 0.6F;
-constexpr float caution_alone = 18;
+constexpr float caution_alone = 14;
 /// Longer lets less echo flicker through; shorter keeps the starts of words.
 constexpr double voice_smoothing_s = 0.022;
 constexpr int phase_starts = 4096;
@@ -54,7 +54,7 @@ void Suppressor::update(const Buffer& error, const Buffer& echo, const Buffer& u
   phase_start_ = static_cast<int>(random_.bits() % phase_starts);
   const Buffer& noise = noise_.power();
   const Buffer& residual = residual_.power();
-  residual_.update({error, echo, uncertainty, beyond, noise_.ceiling()});
+  residual_.update({error, echo, uncertainty, beyond, noise_.likely_power()});
   noise_.update(error, residual);
   const float caution =
       strength * caution_alone * std::pow(caution_with_voice / caution_alone, residual_.near_presence());

@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 
+#include "tests/bench/cancellers.hpp"
 #include "tests/bench/timing.hpp"
 
 namespace echoform::bench {
@@ -131,13 +132,11 @@ void compilers() {
 
 int main(int argc, char** argv) try {
   namespace bench = echoform::bench;
-  const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},
-                                                 {"compilers", bench::compilers},
-                                                 {"delays", bench::delays},
-                                                 {"convolution", bench::convolution},
-                                                 {"removal", bench::removal}};
+  const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},           {"cancellers", bench::cancellers},
+                                                 {"compilers", bench::compilers},     {"delays", bench::delays},
+                                                 {"convolution", bench::convolution}, {"removal", bench::removal}};
   if (argc > 1 && !tables.contains(argv[1]))
-    throw std::invalid_argument("the tables are blocks, compilers, convolution, delays and removal");
+    throw std::invalid_argument("the tables are blocks, cancellers, compilers, convolution, delays and removal");
   for (const auto& [name, print] : tables) {
     if (argc > 1 && name != argv[1]) continue;
     print();

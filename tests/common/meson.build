@@ -4,5 +4,6 @@ test_sources += files(
   'echo_cleaner_test.cpp',
   'fft_test.cpp',
   'measure_test.cpp',
+  'reference_cleaner_test.cpp',
   'slicer_test.cpp',
 )

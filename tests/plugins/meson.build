@@ -1,4 +1,5 @@
 test_sources += files(
+  'cancel_test.cpp',
   'convolver_test.cpp',
   'deecho_test.cpp',
   'delays_test.cpp',

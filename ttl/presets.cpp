@@ -48,6 +48,7 @@ std::vector<Preset> all_presets() {
     {"dereverb", "gentle", "Tightens a room and leaves its character.", {{"amount", 0.4}}},
     {"dereverb", "strong", "As dry as it gets.", {{"amount", 1}}},
     {"dereverb", "monitor", "No delay, for hearing yourself.", {{"zero_latency", 1}}},
+    {"dereverb", "call", "The voice alone: no room and no noise.", {{"noise", 1}}},
 
     {"reverb", "booth", "Just enough air to take the edge off a dry voice.", {{"decay", 0.22}, {"damping", 0.5}, {"low_cut", 120}, {"width", 0.6}, {"wet", -13}}},
     {"reverb", "room", "A lived-in room.", {{"decay", 0.55}, {"damping", 0.5}, {"predelay", 6}, {"width", 0.8}, {"wet", -10}}},

@@ -26,7 +26,8 @@ Findings run_pipeline(Track& track, const CleanSettings& settings, const StagePr
     found.echoes = remove_echoes(track, stage("echoes"));
   }
 
-  if (settings.room) found.room = remove_reverb(track, settings.amount, stage("room"));
+  if (settings.room)
+    found.room = remove_reverb(track, {.amount = settings.amount, .threads = settings.threads}, stage("room"));
 
   return found;
 }

@@ -20,6 +20,15 @@ int quick_frame_size(double rate, double longest_s, int overlap) {
   return size;
 }
 
+Buffer root_hann_window(int size) {
+  Buffer window = hann_window(size);
+  for (float& weight : window) weight = std::sqrt(weight);
+  return window;
+}
+
+/// With an overlap of 2, nothing overlaps the start of a frame's rest.
+constexpr float least_overlap = 1e-20F;
+
 }  // namespace
 
 Framing::Framing(double its_rate, double longest_s, int its_overlap)
@@ -28,10 +37,20 @@ Framing::Framing(double its_rate, double longest_s, int its_overlap)
 FrameTransform::FrameTransform(const Framing& framing)
     : framing_(framing),
       fft_(framing.size),
-      window_(hann_window(framing.size)),
+      window_(root_hann_window(framing.size)),
       samples_(framing.size),
       spectrum_(fft_.bins()) {
-  for (float& weight : window_) weight = std::sqrt(weight);
+  // The overlapping Hann windows add up to half the overlap, and the transforms multiply by the size.
+  const float window_sum = static_cast<float>(framing.overlap) / 2;
+  const auto size = static_cast<float>(framing.size);
+  for (const float weight : window_) whole_window_.push_back(weight / (window_sum * size));
+
+  // The rest of a frame gets a shorter window, which also starts from 0. Its overlaps are measured and divided out.
+  const int hop = framing.hop();
+  rest_window_ = root_hann_window(framing.size - hop);
+  Buffer overlaps(hop);
+  for (int i = 0; i < framing.size - hop; ++i) overlaps[i % hop] += rest_window_[i] * window_[hop + i];
+  for (int i = 0; i < framing.size - hop; ++i) rest_window_[i] /= overlaps[i % hop] * size + least_overlap;
 }
 
 void FrameTransform::analyse(const float* samples, float* real, float* imaginary) noexcept {
@@ -46,16 +65,24 @@ void FrameTransform::analyse(const float* samples, float* real, float* imaginary
   });
 }
 
-void FrameTransform::synthesise(const float* real, const float* imaginary, float* sums) noexcept {
-  const float* window = window_.data();
-  float* samples = samples_.data();
+/// A window that is shorter than the frame covers its end.
+void FrameTransform::add_inverse(const float* real, const float* imaginary, const Buffer& window,
+                                 float* sums) noexcept {
   Complex* spectrum = spectrum_.data();
   simd::vectorised(framing_.bins(), [=](int bin) { spectrum[bin] = {real[bin], imaginary[bin]}; });
   spectrum_.back() = 0;
-  fft_.inverse(spectrum, samples);
-  // The overlapping Hann windows add up to half the overlap, and the transforms multiply by the size.
-  const float scale = 2.0F / static_cast<float>(framing_.overlap * framing_.size);
-  simd::vectorised(framing_.size, [=](int i) { sums[i] += scale * window[i] * samples[i]; });
+  fft_.inverse(spectrum, samples_.data());
+  const float* weights = window.data();
+  const float* samples = &samples_[samples_.size() - window.size()];
+  simd::vectorised(static_cast<int>(window.size()), [=](int i) { sums[i] += weights[i] * samples[i]; });
+}
+
+void FrameTransform::synthesise(const float* real, const float* imaginary, float* sums) noexcept {
+  add_inverse(real, imaginary, whole_window_, sums);
+}
+
+void FrameTransform::synthesise_rest(const float* real, const float* imaginary, float* sums) noexcept {
+  add_inverse(real, imaginary, rest_window_, sums);
 }
 
 Stft::Stft(const Framing& framing, int inputs, int outputs)
@@ -74,11 +101,19 @@ void Stft::analyse(int input, float* real, float* imaginary) noexcept {
   transform_.analyse(inputs_[input].past(framing_.size), real, imaginary);
 }
 
-void Stft::synthesise(int output, const float* real, const float* imaginary) noexcept {
+float* Stft::moved_on(int output) noexcept {
   Buffer& sums = outputs_[output];
   const auto kept_end = std::copy(sums.begin() + framing_.hop(), sums.end(), sums.begin());
   std::fill(kept_end, sums.end(), 0.0F);
-  transform_.synthesise(real, imaginary, sums.data());
+  return sums.data();
+}
+
+void Stft::synthesise(int output, const float* real, const float* imaginary) noexcept {
+  transform_.synthesise(real, imaginary, moved_on(output));
+}
+
+void Stft::synthesise_ahead(int output, const float* real, const float* imaginary) noexcept {
+  transform_.synthesise_rest(real, imaginary, moved_on(output));
 }
 
 }  // namespace echoform

@@ -45,11 +45,15 @@ class FrameTransform {
   void analyse(const float* samples, float* real, float* imaginary) noexcept;
   /// Adds the frame to `sums`, scaled so that unchanged frames a hop apart add up to the input.
   void synthesise(const float* real, const float* imaginary, float* sums) noexcept;
+  /// The same for a frame whose first hop is already past: `sums` starts at its second, and the rest makes up for it.
+  void synthesise_rest(const float* real, const float* imaginary, float* sums) noexcept;
 
  private:
+  void add_inverse(const float* real, const float* imaginary, const Buffer& window, float* sums) noexcept;
+
   Framing framing_;
   RealFft fft_;
-  Buffer window_, samples_;
+  Buffer window_, whole_window_, rest_window_, samples_;
   Spectrum spectrum_;
 };
 
@@ -58,8 +62,9 @@ class Stft {
  public:
   /// A run of samples that lies within one hop.
   struct Piece {
-    /// Its place in the block.
-    int start, frames;
+    /// Its place in the block, and in the hop.
+    int start, phase;
+    int frames;
     /// The share of the hop's background work that is due with it. It depends on the sample count alone.
     double work_share;
     /// If so, the next frame is to be analysed and synthesised after this piece has been played.
@@ -80,7 +85,7 @@ class Stft {
       for (size_t k = 0; k < inputs_.size(); ++k) inputs_[k].write(in[k] + start, piece_frames_);
       const int end = phase_ + piece_frames_;
       const int slices = end / Framing::slice - phase_ / Framing::slice;
-      handle(Piece{start, piece_frames_, static_cast<double>(slices * Framing::slice) / hop, end == hop});
+      handle(Piece{start, phase_, piece_frames_, static_cast<double>(slices * Framing::slice) / hop, end == hop});
       phase_ = end % hop;
     }
   }
@@ -96,8 +101,12 @@ class Stft {
   void analyse(int input, float* real, float* imaginary) noexcept;
   /// Moves an output on by a hop, and adds this frame to it. Each output needs one call a frame.
   void synthesise(int output, const float* real, const float* imaginary) noexcept;
+  /// Instead of that, for a predicted frame that began a hop ago. This output has no latency.
+  void synthesise_ahead(int output, const float* real, const float* imaginary) noexcept;
 
  private:
+  float* moved_on(int output) noexcept;
+
   Framing framing_;
   FrameTransform transform_;
   std::vector<DelayLine> inputs_;

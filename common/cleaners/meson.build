@@ -2,4 +2,6 @@ core_sources += files(
   'echo_cleaner.cpp',
   'reference_cleaner.cpp',
   'reverb_cleaner.cpp',
+  'room_stretch.cpp',
+  'room_survey.cpp',
 )

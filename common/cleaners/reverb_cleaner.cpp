@@ -1,68 +1,35 @@
 #include "common/cleaners/reverb_cleaner.hpp"
 
+#include <mutex>
 #include <numeric>
 
-#include "common/blocks/flush_denormals.hpp"
-#include "common/effects/dereverb.hpp"
+#include "common/cleaners/parallel.hpp"
+#include "common/cleaners/room_stretch.hpp"
 
 namespace echoform {
 namespace {
 
-constexpr double rehearsal_s = 30;
-/// A room is there if the live effect would be at work for this share of the sound.
-constexpr double least_activity = 0.25;
-/// A voice alone stops about this fast.
-constexpr double driest_room_s = 0.27;
+/// A track is cleaned in stretches, each on its own, so that they can share the cores. Longer ones learn their room
+/// better and take more memory; at high rates they are cut to a number of frames.
+constexpr double longest_stretch_s = 40;
+constexpr int64_t most_stretch_frames = 2'000'000;
+/// Neighbours overlap by this much, and one fades into the next.
+constexpr double stretch_overlap_s = 1;
+/// Each stretch in hand takes about 30 MB.
+constexpr int most_stretches_in_hand = 3;
 
-/// The effect on one or two channels of a track.
-class RoomPass {
- public:
-  RoomPass(Track& track, int first_channel, int channels, float amount)
-      : track_(track),
-        first_channel_(first_channel),
-        channels_(channels),
-        effect_(track.rate(), channels, TailRemover::patient) {
-    effect_.configure({.amount = amount > 0 ? amount : DeReverb::usual_amount}, Change::jump);
-  }
+/// Two channels hear one scene if their loudness, step by step, correlates at least this well.
+constexpr double loudness_step_s = 0.1;
+constexpr double least_shared_loudness = 0.6;
 
-  /// Plays the track's first frames through it, and returns its mean activity.
-  double play(int64_t frames, bool write, const ProgressCallback& progress) {
-    constexpr int piece = 64 * max_frames;
-    const int latency = effect_.latency();
-    std::array<std::vector<float>, max_channels> in{std::vector<float>(piece), std::vector<float>(piece)};
-    auto out = in;
-    double activity = 0;
-    double sounding = 0;
-    effect_.rewind();
-    for (int64_t start = 0; start < frames + latency; start += piece) {
-      progress(static_cast<double>(start) / static_cast<double>(frames + latency));
-      for (int k = 0; k < channels_; ++k) track_.read(first_channel_ + k, start, in[k]);
-      for (int at = 0; at < piece && start + at < frames + latency; at += max_frames) {
-        effect_.process({{&in[0][at], &in[1][at]}, {&out[0][at], &out[1][at]}, max_frames});
-        sounding += effect_.remover().sounding() ? 1 : 0;
-        activity += effect_.remover().sounding() ? effect_.remover().activity() : 0;
-      }
-      const auto from = std::clamp<int64_t>(latency - start, 0, piece);
-      const auto to = std::min<int64_t>(frames + latency - start, piece);
-      for (int k = 0; k < channels_ && write; ++k)
-        track_.write(first_channel_ + k, start + from - latency, std::span(out[k]).subspan(from, to - from));
-    }
-    return activity / std::max(sounding, 1.0);
-  }
-
-  [[nodiscard]] double rt60_s() const { return effect_.remover().rt60_s(); }
-
- private:
-  Track& track_;
-  int first_channel_, channels_;
-  DeReverb effect_;
-};
-
-struct Correlation {
+struct LoudnessCorrelation {
   void add(double a, double b) {
     ++count;
-    sum_a += a, sum_b += b;
-    sum_aa += a * a, sum_bb += b * b, sum_ab += a * b;
+    sum_a += a;
+    sum_b += b;
+    sum_aa += a * a;
+    sum_bb += b * b;
+    sum_ab += a * b;
   }
   /// Pearson's.
   [[nodiscard]] double coefficient() const {
@@ -74,8 +41,8 @@ struct Correlation {
 
 /// Whether two channels rise and fall together. Those of a two-track interview do not, and share no room.
 bool is_one_scene(const Track& track) {
-  std::vector<float> samples(static_cast<size_t>(0.1 * track.rate()));
-  Correlation loudness;
+  std::vector<float> samples(static_cast<size_t>(loudness_step_s * track.rate()));
+  LoudnessCorrelation loudness;
   for (int64_t start = 0; start < track.frames(); start += static_cast<int64_t>(samples.size())) {
     const auto level = [&](int channel) {
       track.read(channel, start, samples);
@@ -83,31 +50,113 @@ bool is_one_scene(const Track& track) {
     };
     loudness.add(level(0), level(1));
   }
-  return loudness.coefficient() > 0.6;
+  return loudness.coefficient() > least_shared_loudness;
+}
+
+/// Cleans one or two channels of a track, stretch by stretch.
+class SceneCleaner {
+ public:
+  SceneCleaner(Track& track, int first_channel, int channels)
+      : track_(track),
+        first_channel_(first_channel),
+        channels_(channels),
+        overlap_(std::lround(stretch_overlap_s * track.rate())) {
+    const int64_t longest = std::min<int64_t>(std::lround(longest_stretch_s * track.rate()), most_stretch_frames);
+    count_ = static_cast<int>((track.frames() + longest - 1) / longest);
+  }
+
+  /// `heard` is given each stretch in turn.
+  void run(const RoomCleaning& cleaning, const ProgressCallback& add_progress,
+           const std::function<void(const RoomStretch&)>& heard) {
+    const RemovalAmounts amounts{.room = cleaning.amount, .noise = cleaning.noise};
+    const int in_hand = std::clamp(cleaning.threads, 1, most_stretches_in_hand);
+    for (int first = 0; first < count_; first += in_hand) {
+      std::vector<RoomStretch> stretches(std::min(in_hand, count_ - first));
+      const auto size = static_cast<int>(stretches.size());
+      in_parallel(size, in_hand, [&](int k) {
+        read(first + k, stretches[k]);
+        clean_stretch(stretches[k], track_.rate(), amounts, [&](double share) { add_progress(share / count_); });
+      });
+      for (int k = 0; k < size; ++k) {
+        heard(stretches[k]);
+        write(first + k, stretches[k]);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] int64_t start_of(int index) const { return track_.frames() * index / count_; }
+
+  /// A stretch runs on into the next one.
+  void read(int index, RoomStretch& stretch) const {
+    const int64_t end = std::min(start_of(index + 1) + overlap_, track_.frames());
+    stretch.channels.resize(channels_);
+    for (int k = 0; k < channels_; ++k) {
+      stretch.channels[k].resize(end - start_of(index));
+      track_.read(first_channel_ + k, start_of(index), stretch.channels[k]);
+    }
+  }
+
+  /// The part that runs on is kept back, so that the next stretch can still read its own input there.
+  void write(int index, RoomStretch& stretch) {
+    const int64_t length = start_of(index + 1) - start_of(index);
+    for (int k = 0; k < channels_; ++k) {
+      std::vector<float>& samples = stretch.channels[k];
+      std::vector<float>& last = run_on_[k];
+      for (size_t i = 0; i < last.size(); ++i) {
+        const float fade = (static_cast<float>(i) + 0.5F) / static_cast<float>(last.size());
+        samples[i] = last[i] + fade * (samples[i] - last[i]);
+      }
+      last.assign(samples.begin() + length, samples.end());
+      if (stretch.changed || last_changed_)
+        track_.write(first_channel_ + k, start_of(index), std::span(samples).first(length));
+    }
+    last_changed_ = stretch.changed;
+  }
+
+  Track& track_;
+  int first_channel_, channels_;
+  int64_t overlap_;
+  int count_ = 0;
+  std::array<std::vector<float>, max_channels> run_on_;
+  bool last_changed_ = false;
+};
+
+std::optional<double> median_of(std::vector<double> values) {
+  if (values.empty()) return std::nullopt;
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
 }
 
 }  // namespace
 
-FoundRoom remove_reverb(Track& track, float amount, const ProgressCallback& progress) {
-  const FlushDenormals flush;
+FoundRoom remove_reverb(Track& track, const RoomCleaning& cleaning, const ProgressCallback& progress) {
   const int width = track.channels() == 2 && is_one_scene(track) ? 2 : 1;
-  const auto rehearsal = static_cast<int64_t>(rehearsal_s * track.rate());
+  std::mutex telling;
+  double done = 0;
+  const auto add_progress = [&](double share) {
+    const std::scoped_lock lock(telling);
+    done += share * width / track.channels();
+    progress(std::min(done, 1.0));
+  };
+
   FoundRoom room;
-  for (int first = 0; first < track.channels(); first += width) {
-    const auto part = [&](double from, double to) {
-      return [&, from, to](double share) { progress((first + width * std::lerp(from, to, share)) / track.channels()); };
-    };
-    RoomPass pass(track, first, width, amount);
-    const double activity = pass.play(track.frames(), false, part(0, amount > 0 ? 0.5 : 1));
-    if (pass.rt60_s() > 0) room.rt60_s = std::max(room.rt60_s.value_or(0), pass.rt60_s());
-    const bool reverberant =
-        activity > least_activity || (activity > least_activity / 5 && pass.rt60_s() > driest_room_s);
-    room.reverberant = room.reverberant || reverberant;
-    if (!reverberant || amount == 0) continue;
-    // The speaker may have moved by the end, so the start is heard again before it is cleaned.
-    if (track.frames() > rehearsal) pass.play(rehearsal, false, part(0.5, 0.5));
-    pass.play(track.frames(), true, part(0.5, 1));
-  }
+  RoomSurvey whole;
+  // Of the stretches with no room, and of those with one.
+  std::array<std::vector<double>, 2> rt60s;
+  const auto heard = [&](const RoomStretch& stretch) {
+    whole.add(stretch.survey);
+    room.reverberant = room.reverberant || stretch.survey.has_room();
+    room.has_noise = room.has_noise || stretch.survey.has_noise();
+    if (stretch.rt60_s) rt60s[stretch.survey.has_room() ? 1 : 0].push_back(*stretch.rt60_s);
+  };
+  for (int first = 0; first < track.channels(); first += width)
+    SceneCleaner(track, first, width).run(cleaning, add_progress, heard);
+
+  room.rt60_s = median_of(rt60s[room.reverberant ? 1 : 0]);
+  room.music = whole.is_music();
+  room.noise_under_db = whole.noise_under_db();
+  room.noisy = whole.is_noisy();
   return room;
 }
 

@@ -9,11 +9,25 @@ namespace echoform {
 struct FoundRoom {
   /// Nothing if too few decays were heard.
   std::optional<double> rt60_s;
-  /// Whether there is a tail that can be removed.
+  /// Whether there is a voice in a room, which can be removed. Music's reverb does not count.
   bool reverberant = false;
+  bool music = false;
+  /// How far the noise lies under the rest of the sound, in dB. Nothing in digital silence.
+  std::optional<double> noise_under_db;
+  /// Whether there is any noise to remove, and whether there is enough to trouble a listener.
+  bool has_noise = false;
+  bool noisy = false;
 };
 
-/// Listens to a whole track, and takes its room out in place. With an `amount` of 0, or no room, it writes nothing.
-FoundRoom remove_reverb(Track& track, float amount, const ProgressCallback& progress);
+struct RoomCleaning {
+  /// From 0 to 1, as the controls of `dereverb`.
+  float amount = 0;
+  float noise = 0;
+  int threads = 1;
+};
+
+/// Listens to a whole track, and takes its room and its noise out in place. Where there is nothing of what it is asked
+/// to remove, it writes nothing. `progress` may be called from any of the threads.
+FoundRoom remove_reverb(Track& track, const RoomCleaning& cleaning, const ProgressCallback& progress);
 
 }  // namespace echoform

@@ -3,110 +3,112 @@
 namespace echoform {
 namespace {
 
-/// Every hop is a multiple of this.
-constexpr int learning_frames = 16;
-/// Up to this amount, the output moves from the input to the result; beyond it only the second stage grows.
-constexpr float full_share_amount = 0.5F;
+/// About 20 s of speech, so that the meter follows a change of room.
+constexpr float remembered_decays = 300;
+/// Learning ends a little early, to leave the hop's last block to the next frame.
+constexpr double learning_haste = 1.2;
 
 }  // namespace
 
-DeReverb::DeReverb(double rate, int channels, TailRemover::Memory memory)
+DeReverb::DeReverb(double rate, int channels)
     : framing_(room_framing(rate)),
-      fft_(framing_.size),
-      window_(hann_window(framing_.size)),
-      samples_(framing_.size),
-      spectrum_(fft_.bins()),
-      channels_(channels, {DelayLine(framing_.size, std::max(framing_.size, max_frames)),
-                           {Buffer(framing_.size), Buffer(framing_.size)}}),
-      remover_(framing_, channels, memory),
-      share_(rate),
-      kept_(rate),
-      instant_(rate) {
-  for (float& weight : window_) weight = std::sqrt(weight);
-}
-
-void DeReverb::clear_signal() noexcept {
-  for (Channel& channel : channels_) {
-    channel.input.reset();
-    for (Buffer& sums : channel.removed) std::fill(sums.begin(), sums.end(), 0.0F);
-  }
-  phase_ = 0;
-}
+      channels_(channels),
+      stft_(framing_, channels, 2 * channels),
+      listener_(framing_, channels, TailSubtractor::live),
+      decay_(framing_, remembered_decays),
+      gate_(framing_),
+      removal_(framing_),
+      instant_filter_(framing_, channels),
+      reduction_(framing_.bins(), rate / framing_.size, framing_.hop_s()),
+      late_removed_(1, 2 * channels, framing_.bins()),
+      instant_removed_(late_removed_),
+      listening_(rate),
+      instant_(rate) {}
 
 void DeReverb::reset() noexcept {
-  clear_signal();
-  remover_.reset();
-}
-
-void DeReverb::rewind() noexcept {
-  clear_signal();
-  remover_.rewind();
+  stft_.reset();
+  listener_.reset();
+  decay_.reset();
+  gate_.reset();
+  instant_filter_.reset();
+  reduction_.reset();
 }
 
 void DeReverb::configure(const Settings& settings, Change change) noexcept {
+  // The amounts need no ramp, since the frames' windows fade one into the next.
   settings_ = settings;
-  const float share = std::min(1.0F, settings.amount / full_share_amount);
-  share_.set(settings.listen ? share : -share, change);
-  kept_.set(settings.listen ? 0 : 1, change);
+  listening_.set(settings.listen ? 1 : 0, change);
   instant_.set(settings.zero_latency ? 1 : 0, change);
 }
 
-void DeReverb::end_frame() noexcept {
-  const int size = framing_.size;
-  const int hop = framing_.hop();
-  const auto channels = static_cast<int>(channels_.size());
-  const float* window = window_.data();
-  float* samples = samples_.data();
-  Complex* spectrum = spectrum_.data();
-  remover_.advance();
-  for (int k = 0; k < channels; ++k) {
-    simd::vectorised(size, [=, in = channels_[k].input.past(size)](int i) { samples[i] = window[i] * in[i]; });
-    fft_.forward(samples, spectrum);
-    simd::vectorised(framing_.bins(), [=, real = remover_.input().row(0, real_row(k)),
-                                       imaginary = remover_.input().row(0, imaginary_row(k))](int bin) {
-      real[bin] = spectrum[bin].real();
-      imaginary[bin] = spectrum[bin].imag();
-    });
-  }
-  remover_.process(std::pow(settings_.amount / usual_amount, 2.0F));
-  for (int k = 0; k < channels; ++k) {
-    for (const int path : {0, 1}) {
-      simd::vectorised(framing_.bins(), [=, real = remover_.removed().row(path, real_row(k)),
-                                         imaginary = remover_.removed().row(path, imaginary_row(k))](int bin) {
-        spectrum[bin] = {real[bin], imaginary[bin]};
-      });
-      spectrum_.back() = 0;
-      fft_.inverse(spectrum, samples);
-      Buffer& sums = channels_[k].removed[path];
-      std::fill(std::copy(sums.begin() + hop, sums.end(), sums.begin()), sums.end(), 0.0F);
-      simd::vectorised(size, [=, sum = sums.data(), scale = 2.0F / room_overlap / static_cast<float>(size)](int i) {
-        sum[i] += scale * window[i] * samples[i];
+void DeReverb::meter() noexcept {
+  const FrameRing& input = listener_.stage().input();
+  reduction_.update([&](int first, int end) {
+    ReductionMeter::Powers powers;
+    for (int row = 0; row < 2 * channels_; ++row) {
+      const float* before = input.row(0, row) + first;
+      const float* after = listener_.stage().residual().row(0, row) + first;
+      const float* removed = late_removed_.row(0, row) + first;
+      const float tail_share = settings_.zero_latency ? removal_.room_share() : 0;
+      const float late_share = settings_.zero_latency ? 0 : 1;
+      powers.before += simd::vectorised_sum(end - first, [=](int k) { return before[k] * before[k]; });
+      powers.after += simd::vectorised_sum(end - first, [=](int k) {
+        const float left = before[k] - tail_share * (before[k] - after[k]) - late_share * removed[k];
+        return left * left;
       });
     }
-  }
+    return powers;
+  });
 }
 
-void DeReverb::mix(Channel& channel, const float* in, float* out, int frames) noexcept {
-  channel.input.write(in, frames);
-  const auto step = [=, late_in = channel.input.past(framing_.size + frames), late = &channel.removed[0][phase_],
-                     now = &channel.removed[1][phase_]](int i, float share, float kept, float instant) {
-    out[i] = (1 - instant) * (kept * late_in[i] + share * late[i]) + instant * (kept * in[i] + share * now[i]);
+void DeReverb::end_frame() noexcept {
+  listener_.hear([this](int channel, float* real, float* imaginary) { stft_.analyse(channel, real, imaginary); });
+  const TailSubtractor& stage = listener_.stage();
+  const Estimate& estimate = listener_.judge();
+  decay_.add(stage.input_power().data());
+  gate_.add(estimate, stage.floor().sounding());
+  const RemovalAmounts amounts{.room = settings_.amount, .noise = settings_.noise};
+  removal_.choose(estimate, steady_noise_shares(stage), amounts, gate_.openness());
+  instant_filter_.design(estimate, instant_.rests_at(0) ? 0 : settings_.noise);
+
+  const float share = removal_.room_share();
+  for (int row = 0; row < 2 * channels_; ++row) {
+    removal_.write(stage.input().row(0, row), stage.residual().row(0, row), late_removed_.row(0, row));
+    const float* tail = stage.coming_tail().row(0, row);
+    float* removed = instant_removed_.row(0, row);
+    simd::vectorised(framing_.bins(), [=](int k) { removed[k] = share * tail[k]; });
+  }
+  for (int channel = 0; channel < channels_; ++channel) {
+    const int real = real_row(channel);
+    const int imaginary = imaginary_row(channel);
+    stft_.synthesise(late_output(channel), late_removed_.row(0, real), late_removed_.row(0, imaginary));
+    stft_.synthesise_ahead(instant_output(channel), instant_removed_.row(0, real), instant_removed_.row(0, imaginary));
+  }
+  meter();
+}
+
+void DeReverb::mix(int channel, const float* in, float* out, const Stft::Piece& piece) noexcept {
+  const float* tail = stft_.output(instant_output(channel));
+  simd::vectorised(piece.frames, [=](int i) { out[i] = in[i] - tail[i]; });
+  instant_filter_.apply(channel, out, piece.phase, piece.frames);
+
+  const float* late_in = stft_.delayed(channel);
+  const float* late_removed = stft_.output(late_output(channel));
+  const auto step = [=](int i, float listening, float instant) {
+    const float input = (1 - instant) * late_in[i] + instant * in[i];
+    const float result = (1 - instant) * (late_in[i] - late_removed[i]) + instant * out[i];
+    out[i] = (1 - listening) * result + listening * (input - result);
   };
-  simd::dispatch([&](auto) { for_each_frame(frames, step, share_, kept_, instant_); });
+  simd::dispatch([&](auto) { for_each_frame(piece.frames, step, listening_, instant_); });
 }
 
 void DeReverb::process(const Block& block) noexcept {
-  const int hop = framing_.hop();
-  for (int done = 0, frames = 0; done < block.frames; done += frames) {
-    frames = std::min(block.frames - done, hop - phase_);
-    for (size_t k = 0; k < channels_.size(); ++k) mix(channels_[k], block.in[k] + done, block.out[k] + done, frames);
-    advance_all(frames, share_, kept_, instant_);
-    const int steps = (phase_ + frames) / learning_frames - phase_ / learning_frames;
-    phase_ = (phase_ + frames) % hop;
-    // Learning ends a little early, to leave the frame's last block to the frame.
-    if (steps > 0) remover_.learn(1.2 * steps * learning_frames / hop);
-    if (phase_ == 0) end_frame();
-  }
+  stft_.run(block.in, block.frames, [&](const Stft::Piece& piece) {
+    for (int k = 0; k < channels_; ++k) mix(k, block.in[k] + piece.start, block.out[k] + piece.start, piece);
+    advance_all(piece.frames, listening_, instant_);
+    if (piece.work_share > 0) listener_.learn(learning_haste * piece.work_share);
+    if (piece.ends_frame) end_frame();
+  });
 }
 
 }  // namespace echoform

@@ -1,54 +1,60 @@
 #pragma once
 
-#include "common/blocks/fft.hpp"
-#include "common/blocks/tap.hpp"
-#include "common/room/tail_remover.hpp"
+#include "common/blocks/ramp.hpp"
+#include "common/measure/reduction_meter.hpp"
+#include "common/room/decay_meter.hpp"
+#include "common/room/instant_filter.hpp"
+#include "common/room/listener.hpp"
+#include "common/room/removal.hpp"
 
 namespace echoform {
 
-/// Takes a room's tail out of a voice. What is to be removed is made frame by frame, and subtracted from the
-/// untouched input: delayed by a frame, or with no delay if only the predicted tail is used.
+/// Takes a room, and noise if asked, out of a voice. What is to be removed is made frame by frame, and subtracted from
+/// the untouched input: delayed by a frame, or with no delay if only the predicted tail and a short filter are used.
 class DeReverb {
  public:
-  static constexpr float usual_amount = 0.7F;
+  static constexpr float usual_amount = RemovalAmounts::usual_room;
   struct Settings {
     float amount = usual_amount;
     bool zero_latency = false;
     bool listen = false;
+    float noise = 0;
   };
 
-  DeReverb(double rate, int channels, TailRemover::Memory memory = TailRemover::live);
+  DeReverb(double rate, int channels);
   void reset() noexcept;
-  /// Clears the signal, and keeps what has been learnt.
-  void rewind() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
 
   [[nodiscard]] int latency() const noexcept { return settings_.zero_latency ? 0 : max_latency(); }
-  [[nodiscard]] int max_latency() const noexcept { return framing_.size; }
-  [[nodiscard]] double longest_gap_s() const noexcept { return framing_.size / framing_.rate; }
-  [[nodiscard]] const TailRemover& remover() const noexcept { return remover_; }
+  [[nodiscard]] int max_latency() const noexcept { return stft_.latency(); }
+  [[nodiscard]] double longest_gap_s() const noexcept { return max_latency() / framing_.rate; }
+  [[nodiscard]] float rt60_s() const noexcept { return decay_.rt60_s(); }
+  [[nodiscard]] const ReductionMeter& reduction() const noexcept { return reduction_; }
 
  private:
-  struct Channel {
-    DelayLine input;
-    /// Overlap-add sums, for the delayed output and for the instant one.
-    std::array<Buffer, 2> removed;
-  };
+  /// Each channel has two outputs of the transform: what to remove from the delayed input, and from the present one.
+  [[nodiscard]] static int late_output(int channel) noexcept { return 2 * channel; }
+  [[nodiscard]] static int instant_output(int channel) noexcept { return 2 * channel + 1; }
 
-  void clear_signal() noexcept;
+  void mix(int channel, const float* in, float* out, const Stft::Piece& piece) noexcept;
   void end_frame() noexcept;
-  void mix(Channel& channel, const float* in, float* out, int frames) noexcept;
+  void meter() noexcept;
 
   Framing framing_;
-  RealFft fft_;
-  Buffer window_, samples_;
-  Spectrum spectrum_;
-  std::vector<Channel> channels_;
-  TailRemover remover_;
+  int channels_;
+  Stft stft_;
+  RoomListener listener_;
+  DecayMeter decay_;
+  RoomGate gate_;
+  Removal removal_;
+  InstantFilter instant_filter_;
+  ReductionMeter reduction_;
+  /// What is to be removed from the present frame, and from the coming one.
+  FrameRing late_removed_, instant_removed_;
   Settings settings_;
-  Ramp share_, kept_, instant_;
-  int phase_ = 0;
+  /// 1 while only what is removed is played, and 1 while there is no latency.
+  Ramp listening_, instant_;
 };
 
 }  // namespace echoform

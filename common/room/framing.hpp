@@ -14,6 +14,9 @@ inline constexpr int audible_bins = 640;
 /// Added to powers before they are divided by. Far under the quietest sound of a 24-bit file.
 inline constexpr float least_power = 1e-14F;
 
+/// Under this, bass notes and kick drums predict themselves better than any room does, and rumble hides pauses.
+inline constexpr double lowest_voice_hz = 120;
+
 inline Framing room_framing(double rate) { return {rate, room_frame_s, room_overlap}; }
 inline int heard_bins(const Framing& framing) { return std::min(framing.bins(), audible_bins); }
 

@@ -5,18 +5,35 @@
 namespace echoform {
 namespace {
 
-/// Highs die sooner and matter less, so they get shorter filters.
+/// Highs die sooner and matter less, so they get shorter filters. The cost grows with the square of the taps.
+struct TapsAbove {
+  double hz;
+  int taps;
+};
+constexpr std::array<TapsAbove, 3> shorter_filters{{{2000, 40}, {4500, 16}, {8000, 8}}};
+
 int taps_at(double hz, int low_taps) {
-  if (hz < 2000) return low_taps;
-  if (hz < 4500) return 40;
-  return hz < 8000 ? 16 : 8;
+  int taps = low_taps;
+  for (const TapsAbove& above : shorter_filters) {
+    if (hz >= above.hz) taps = above.taps;
+  }
+  return taps;
 }
+
+/// The variance of the first tap before anything is heard. More learns a loud room sooner, and more noise with it.
+constexpr float first_tap_variance = 0.04F;
+/// Later taps are expected to be smaller: the variance has halved after this many.
+constexpr float taps_to_half_variance = 2.5F;
+/// Keeps a variance from reaching 0, from where it could not grow again.
+constexpr float least_tap_variance = 1e-12F;
+
+float prior(int tap) noexcept { return first_tap_variance / (1 + static_cast<float>(tap) / taps_to_half_variance); }
 
 }  // namespace
 
 TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int channels, int low_taps)
     : Sliced{its_slicer}, channels_(channels) {
-  for (int bin = 0; bin < framing.bin_at(20000); bin += width) {
+  for (int bin = 0; bin < heard_bins(framing); bin += width) {
     const int taps = taps_at(bin * framing.rate / framing.size, low_taps);
     // Two microphones tell more than one in fewer frames.
     const int order = channels == 1 ? taps : 2 * std::min(taps * 3 / 4, most_stereo_taps);
@@ -26,17 +43,11 @@ TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int cha
   reset();
 }
 
-/// The variance of a tap before anything is heard. Later taps are expected to be smaller. The first two are held back,
-/// since they also predict the early reflections, which help a voice.
-float TailPredictor::prior(int index) const noexcept {
-  return (index < 2 ? 0.015F : 0.05F) / (1 + 0.1F * static_cast<float>(index));
-}
-
 void TailPredictor::reset() noexcept {
   for (Group& group : groups_) {
     std::fill(group.upper.begin(), group.upper.end(), Cell{});
     std::fill(group.filters.begin(), group.filters.end(), Cell{});
-    for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j));
+    for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j / channels_));
   }
 }
 
@@ -94,8 +105,8 @@ void TailPredictor::learn_lanes(Group& group, int lane, const FrameRing& input, 
     inverse = 1 / total;
     spread *= before * inverse;
     // Forgetting draws towards the prior and never past it, so a bin that hears nothing cannot wind up.
-    spread += forgetting * spread * (1 - spread * (1 / prior(j)));
-    Lanes::store(&group.diagonal[j * width + lane], spread + 1e-12F);
+    spread += forgetting * spread * (1 - spread * (1 / prior(j >> shift)));
+    Lanes::store(&group.diagonal[j * width + lane], spread + least_tap_variance);
   }
   for (int channel = 0; channel < channels_; ++channel) {
     Cell* filter = &group.filters[channel * group.order];

@@ -7,13 +7,14 @@
 
 namespace echoform {
 
-/// Predicts each bin of a frame from frames that ended before it began. What can be predicted so is the room's tail.
+/// Predicts each bin of a frame from earlier frames. What can be predicted so is the room's tail.
 /// This is weighted prediction error (Nakatani et al., 2010) by recursive least squares. The covariance is kept as
 /// U D U* (Bierman, 1977), which stays positive in single precision however long it runs.
 class TailPredictor : public Sliced {
  public:
-  /// In frames, from the newest frame that is read to the frame that is predicted.
-  static constexpr int lead = room_overlap;
+  /// In hops, from the newest frame that is read to the frame that is predicted. The two share only the faint ends
+  /// of their windows. Less would also take the voice itself for a tail; more leaves more of the early room.
+  static constexpr int lead = room_overlap - 1;
   static constexpr int most_taps = 72;
   /// How many frames of input `predict` and `learn` read.
   static constexpr int frames_read = most_taps + lead;
@@ -48,7 +49,6 @@ class TailPredictor : public Sliced {
 
   template <class Lanes>
   void learn_lanes(Group& group, int lane, const FrameRing& input, const float* variances, float forgetting) noexcept;
-  [[nodiscard]] float prior(int index) const noexcept;
 
   int channels_;
   std::vector<Group> groups_;

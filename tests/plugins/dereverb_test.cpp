@@ -179,12 +179,12 @@ BOOST_AUTO_TEST_CASE(steady_noise_does_not_pump) {
 BOOST_AUTO_TEST_CASE(a_file_is_clean_from_its_first_word_and_a_dry_one_is_left_alone) {
   const InRoom room;
   MemoryTrack track({room.heard}, rate);
-  const FoundRoom found = remove_reverb(track, 0.7F, [](double) {});
+  const FoundRoom found = remove_reverb(track, {.amount = 0.7F}, [](double) {});
   BOOST_TEST(found.rt60_s.value_or(0) == 0.7, boost::test_tools::tolerance(0.25));
   BOOST_TEST(room.gain_db(track.samples[0], 0, 3) > 2);
 
   MemoryTrack dry({speech(rate, 20)}, rate);
-  BOOST_TEST(!remove_reverb(dry, 0.7F, [](double) {}).reverberant);
+  BOOST_TEST(!remove_reverb(dry, {.amount = 0.7F}, [](double) {}).reverberant);
   BOOST_TEST((dry.samples[0] == speech(rate, 20)));
 }
 
@@ -192,7 +192,7 @@ BOOST_AUTO_TEST_CASE(the_tracks_of_an_interview_are_cleaned_apart) {
   const InRoom guest(0.7, 1, 12);
   const Signal host = speech(rate, 12, 12.3);
   MemoryTrack track({host, guest.heard}, rate);
-  remove_reverb(track, 0.7F, [](double) {});
+  remove_reverb(track, {.amount = 0.7F}, [](double) {});
   BOOST_TEST((track.samples[0] == host));
   BOOST_TEST(guest.gain_db(track.samples[1], 0) > 2);
 }

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "common/room/network.hpp"
+
+namespace echoform {
+
+/// The user's two controls, each from 0 to 1.
+struct RemovalAmounts {
+  static constexpr float usual_room = 0.7F;
+  float room = usual_room;
+  float noise = 0;
+};
+
+/// The gain on noise. Half way turns it down by 12 dB.
+inline float noise_kept_at(float amount) noexcept { return (1 - amount) * (1 - amount); }
+
+/// Decides how far to act on the room: not at all on a dry voice or on music, which then pass exactly.
+class RoomGate {
+ public:
+  explicit RoomGate(const Framing& framing) : framing_(framing) {}
+
+  void reset(float chance = 0) noexcept { chance_ = chance; }
+  /// Pauses tell nothing, so the gate holds through them.
+  void add(const Estimate& estimate, bool sounding) noexcept;
+  /// From 0 to 1.
+  [[nodiscard]] float openness() const noexcept;
+
+ private:
+  Framing framing_;
+  float chance_ = 0;
+};
+
+/// Turns the network's estimate and the controls into what is to be subtracted from a frame.
+class Removal {
+ public:
+  explicit Removal(const Framing& framing);
+
+  /// `noise_shares` is from `steady_noise_shares`.
+  void choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts, float openness) noexcept;
+  /// For the real or the imaginary row of any channel. All get the same gains, which keeps a stereo image.
+  void write(const float* input, const float* residual, float* removed) const noexcept;
+  /// The share of the linear stage's tail that is subtracted.
+  [[nodiscard]] float room_share() const noexcept { return room_share_; }
+
+ private:
+  /// The result is the input and the residual, each times its gain.
+  Buffer input_gains_, residual_gains_;
+  float room_share_ = 0;
+};
+
+/// How much of each cell's power is steady noise. Gains stop there, so that noise that is to stay does not pump.
+Cells steady_noise_shares(const TailSubtractor& stage) noexcept;
+
+}  // namespace echoform

@@ -1,0 +1,76 @@
+"""Backgrounds, recorded and synthetic. Each is at unit RMS."""
+import numpy as np
+from scipy import fft
+
+import sounds
+from arrays import Audio, Random, add_at, colour, gain, log_uniform, unit, wander, white
+from library import Family
+
+
+def steady(random: Random, samples: int, rate: int) -> Audio:
+    """Fans, hiss and traffic: from white to brown, with resonances."""
+    bins = samples // 2 + 1
+    spectrum = white(random, 2 * bins).view("c8")
+    spectrum *= colour(random, bins, rate / 2, random.uniform(0, 6), random.uniform(-6, 0.5))
+    spectrum[:int(random.uniform(10, 100) * samples / rate)] = 0
+    return unit(fft.irfft(spectrum, samples))
+
+
+def gusty(random: Random, samples: int, rate: int) -> Audio:
+    """Wind, water and passing cars: two noises that swell apart."""
+    swells = log_uniform(random, 0.3, 25) * samples / rate
+    depth = np.float32(random.uniform(0.2, 0.9))
+    return unit(sum((steady(random, samples, rate) * np.exp(depth * wander(random, samples, swells)) for _ in range(2)),
+                    np.zeros(samples, "f4")))
+
+
+def hum(random: Random, samples: int, rate: int) -> Audio:
+    """Mains hum or a motor's whine, over a little steady noise."""
+    hz = random.choice([50, 60, 100, 120, log_uniform(random, 40, 3000)])
+    lines = np.arange(1, int(min(random.choice([4, 8, 20, 100]), 0.45 * rate / hz)) + 1)
+    spectrum = np.zeros(samples // 2 + 1, "c8")
+    levels = np.exp(random.standard_normal(len(lines))) / lines ** random.uniform(0, 1.5)
+    spectrum[np.rint(lines * hz * samples / rate).astype(int)] = levels * np.exp(2j * np.pi * random.random(len(lines)))
+    return unit(unit(fft.irfft(spectrum, samples)) + gain(random.uniform(-15, 14)) * steady(random, samples, rate))
+
+
+def grains(random: Random, samples: int, rate: int) -> Audio:
+    """Crackle, rustle, drips and clatter: short bursts and pings, which come in clusters."""
+    x = np.zeros(samples, "f4")
+    ring_s, home_hz = log_uniform(random, 0.0004, 0.05), log_uniform(random, 400, 5000)
+    seconds = np.arange(int(6 * ring_s * rate) + 8, dtype="f4") / rate
+    pitched, rise = random.random() < 0.45, random.uniform(0, 0.05) * (random.random() < 0.5) / ring_s
+    shapes = []
+    for _ in range(24):
+        hz = min(home_hz * np.exp(0.6 * random.standard_normal()), 0.4 * rate)
+        body = np.sin(2 * np.pi * hz * seconds * (1 + rise * seconds)) if pitched else white(random, len(seconds))
+        shapes.append((body * np.exp(-seconds / (ring_s * random.uniform(0.3, 1)))).astype("f4"))
+    count = min(int(log_uniform(random, 2, 400) * samples / rate) + 1, 2500, int(60 / ring_s))
+    places = 1000
+    busy = np.exp(random.uniform(0, 2) * wander(random, places, 3 * samples / rate).astype("f8"))
+    starts = (random.choice(places, count, p=busy / busy.sum()) + random.random(count)) * samples / places
+    for start, level in zip(starts.astype(int), np.exp(white(random, count))):
+        add_at(x, start, level * shapes[start % len(shapes)])
+    return unit(unit(x) + gain(random.uniform(-35, 0)) * steady(random, samples, rate))
+
+
+def events(random: Random, family: Family, samples: int, rate: int) -> Audio:
+    """Doors, keys, steps and animals, now and then."""
+    x = np.zeros(sounds.source_length(samples, rate, family.rate, log_uniform(random, 0.6, 1.6)), "f4")
+    gap_s = log_uniform(random, 0.05, 1.5)
+    at = int(random.integers(len(x) // 4))
+    while at < len(x):
+        take = family.take(random)[:4 * family.rate]
+        add_at(x, at, take * np.float32(gain(random.normal(0, 5))))
+        at += int(len(take) * random.uniform(0.3, 1) + family.rate * random.exponential(gap_s))
+    return sounds.stretched(x, samples)
+
+
+def babble(random: Random, voices: list[Family], samples: int, rate: int) -> Audio:
+    """Each of a few voices is heard several times over, at other moments."""
+    x = np.zeros(samples, "f4")
+    for _ in range(3):
+        talk = sounds.speech(random, sounds.pick(random, voices), samples, rate)
+        for _ in range(random.integers(1, 6)):
+            x += np.roll(talk, random.integers(samples)) * np.float32(gain(random.normal(0, 2.5)))
+    return unit(x)

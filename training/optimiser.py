@@ -1,0 +1,43 @@
+"""Muon (Jordan et al., 2024) for the matrices, which learns in far fewer steps than Adam; Adam for the rest."""
+import torch
+from torch import Tensor, nn
+
+MATRIX_RATE, OTHER_RATE = 0.003, 0.002
+MOMENTUM = 0.93
+WEIGHT_DECAY = 0.08
+# A matrix with a shorter side is an output layer, whose scale matters.
+LEAST_SIDE = 32
+
+
+def orthogonalised(matrix: Tensor) -> Tensor:
+    """Brings every singular value near to 1, by the published Newton-Schulz polynomial."""
+    tall = matrix.shape[0] > matrix.shape[1]
+    x = matrix.T if tall else matrix
+    x = (x / (x.norm() + 1e-12)).bfloat16().contiguous()
+    for _ in range(5):
+        gram = x @ x.T
+        x = 3.4445 * x + (2.0315 * (gram @ gram) - 4.775 * gram) @ x
+    return x.T if tall else x
+
+
+class Optimiser:
+    def __init__(self, network: nn.Module) -> None:
+        self.matrices: list[Tensor] = []
+        others = []
+        for name, values in network.named_parameters():
+            is_matrix = name.endswith("weight") and min(values.shape) >= LEAST_SIDE
+            (self.matrices if is_matrix else others).append(values)
+        self.velocities = [torch.zeros_like(matrix) for matrix in self.matrices]
+        self.adam = torch.optim.Adam(others, OTHER_RATE, betas=(0.9, 0.99))
+
+    def step(self, pace: float) -> None:
+        """`pace` scales both learning rates."""
+        self.adam.param_groups[0]["lr"] = pace * OTHER_RATE
+        self.adam.step()
+        for matrix, velocity in zip(self.matrices, self.velocities):
+            assert matrix.grad is not None
+            velocity.mul_(MOMENTUM).add_(matrix.grad)
+            direction = orthogonalised(matrix.grad.add(velocity, alpha=MOMENTUM))
+            inputs, outputs = matrix.shape
+            matrix.data.mul_(1 - pace * MATRIX_RATE * WEIGHT_DECAY)
+            matrix.data.add_(direction, alpha=-pace * MATRIX_RATE * max(1, outputs / inputs) ** 0.5)

@@ -1,0 +1,194 @@
+"""Draws a recording, and what should be left of it when the room, the noise or both are gone."""
+import io
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import fft, ndimage
+
+import library
+import noises
+import rooms
+import sounds
+from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
+
+# Shares of all scenes. A roomy voice was recorded with some reverb, so it can teach only the removal of noise.
+MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.1, 0.05, 0.015
+# Shares of the scenes with a dry voice.
+NO_ROOM, MOVING, TWO_TALKERS = 0.2, 0.5, 0.2
+QUIET, STEREO, CODED, CLIPPED = 0.3, 0.06, 0.04, 0.03
+
+
+@dataclass
+class Scene:
+    # [heard, without room, without noise, without both, dry][channel][sample]
+    sounds: Audio
+    # From 0 to 1, or -1 if it is not known.
+    room: float
+    is_music: bool
+    is_quiet: bool
+
+
+class Composer:
+    def __init__(self, work: Path, held_out: bool) -> None:
+        voices = library.load(work, "voices")
+        self.dry_voices = [voice for voice in voices if voice.dry and voice.held_out == held_out]
+        self.roomy_voices = [voice for voice in voices if not voice.dry]
+        self.crowd = self.roomy_voices + self.dry_voices
+        self.noises, self.kits, self.songs = (library.load(work, kind) for kind in ("noises", "drums", "music"))
+
+    def talk(self, random: Random, voices: list[library.Family], samples: int, rate: int) -> Audio:
+        x = sounds.speech(random, sounds.pick(random, voices), samples, rate)
+        if random.random() < TWO_TALKERS:
+            other = sounds.speech(random, sounds.pick(random, voices), samples, rate) * gain(random.normal(0, 5))
+            turn = switch(random, samples, rate, 3, 0.03)
+            x = (1 - turn) * x + turn * other
+        # Most recordings start before the talker does, and some have a long pause.
+        start = int(rate * random.exponential(0.4) * (random.random() < 0.7))
+        x = np.r_[np.zeros(min(start, samples // 3), "f4"), x][:samples]
+        if random.random() < 0.1 and samples > 6 * rate:
+            first = random.integers(samples // 2)
+            paused = (np.arange(samples) > first) & (np.arange(samples) < first + samples // 3)
+            x = x * ndimage.uniform_filter1d((~paused).astype("f4"), rate // 20)
+        return x
+
+    def one_noise(self, random: Random, samples: int, rate: int, under_music: bool) -> Audio:
+        kind = random.random() * (0.5 if under_music else 1)
+        if kind < 0.2:
+            return noises.steady(random, samples, rate)
+        if kind < 0.3:
+            return noises.hum(random, samples, rate)
+        if kind < 0.37:
+            return noises.gusty(random, samples, rate)
+        if kind < 0.5 and not under_music:
+            return noises.grains(random, samples, rate)
+        if kind < 0.5:
+            return noises.steady(random, samples, rate)
+        if kind < 0.68:
+            return sounds.excerpt(random, sounds.pick(random, self.noises), samples, rate, log_uniform(random, 0.6, 1.7))
+        if kind < 0.83:
+            return noises.events(random, sounds.pick(random, self.noises), samples, rate)
+        if kind < 0.96:
+            return far_away(random, noises.babble(random, self.crowd, samples, rate), rate)
+        return 0.5 * far_away(random, sounds.music(random, self.songs, self.kits, samples, rate), rate)
+
+    def noise(self, random: Random, samples: int, rate: int, under_music: bool) -> Audio:
+        x = self.one_noise(random, samples, rate, under_music)
+        if random.random() < 0.08:
+            x = x * switch(random, samples, rate, 4, 0.1)
+        if random.random() < 0.45:
+            x = x + gain(random.uniform(-20, 0)) * self.one_noise(random, samples, rate, under_music)
+        level = np.float32(x.std())
+        if random.random() < 0.3:
+            return level * far_away(random, x, rate)
+        return level * unit(filtered(x, colour(random, samples // 2 + 1, rate / 2, 3, random.uniform(-2, 1.5))))
+
+    def draw(self, random: Random, samples: int, rate: int) -> Scene:
+        kind = random.random()
+        is_music = kind < MUSIC
+        is_roomy = MUSIC <= kind < MUSIC + ROOMY_VOICE
+        channels = 2 if random.random() < STEREO else 1
+        padded = int(fft.next_fast_len(samples + int(rooms.LONGEST_S * rate), real=True))
+        if is_music:
+            source = sounds.music(random, self.songs, self.kits, fft.next_fast_len(samples, real=True), rate)
+        else:
+            voices = self.roomy_voices if is_roomy else self.dry_voices
+            source = self.talk(random, voices, fft.next_fast_len(samples, real=True), rate)
+        spectrum = fft.rfft(source[:samples], padded)
+        spectrum *= microphone(random, len(spectrum), rate)
+        dry = fft.irfft(spectrum, padded)[:samples]
+
+        whole = kept = np.tile(dry, (channels, 1))
+        if random.random() > (0.7 if is_music else NO_ROOM):
+            whole, kept = in_room(random, spectrum, padded, samples, rate, channels)
+            kept = whole if is_music else kept
+        reverb_db = 20 * np.log10((whole - kept).std() / (whole.std() + 1e-9) + 1e-6)
+        level = np.float32(1 / (whole.std() + 1e-9))
+
+        is_quiet = random.random() < (0.6 if is_music else QUIET)
+        fast = fft.next_fast_len(samples, real=True)
+        if is_quiet:
+            noise = noises.steady(random, fast, rate) * gain(-random.uniform(38, 85))
+        else:
+            under_db = float(np.clip(random.normal(22 if is_music else 13, 9), 10 if is_music else -4, 38))
+            noise = self.noise(random, fast, rate, is_music) * gain(-under_db)
+        noise = noise[:samples] + white(random, samples) * gain(-random.uniform(60, 100))
+        noise = np.stack([noise, np.roll(noise, samples // 2)][:channels])
+        if kind > 1 - NOISE_ALONE:
+            level, reverb_db = np.float32(0), -100
+        whole, kept = level * whole, level * kept
+        all_sounds = np.stack([damaged(random, whole + noise, rate), kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
+        room = -1 if is_roomy or level == 0 else float(np.clip((reverb_db + 28) / 8, 0, 1))
+        return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
+
+
+def filtered(x: Audio, gains: Audio) -> Audio:
+    result: Audio = fft.irfft(fft.rfft(x) * gains, len(x))
+    return result
+
+
+def far_away(random: Random, x: Audio, rate: int) -> Audio:
+    room = rooms.draw_room(random)
+    room.direct_over_reverb_db -= 5
+    return unit(filtered(x, fft.rfft(rooms.response(random, room, rate), len(x))))
+
+
+def switch(random: Random, samples: int, rate: int, mean_s: float, fade_s: float) -> Audio:
+    """A gain that goes to 1 and back at random."""
+    times = np.cumsum(rate * mean_s * random.uniform(0.4, 1.6, int(3 * samples / (rate * mean_s)) + 2))
+    on = np.repeat(np.arange(len(times)) % 2, np.diff(times, prepend=0).astype(int))[:samples]
+    faded: Audio = ndimage.uniform_filter1d(on.astype("f4"), int(fade_s * rate))
+    return np.clip(faded, 0, 1)
+
+
+def microphone(random: Random, bins: int, rate: int) -> Audio:
+    gains = colour(random, bins, rate / 2, random.uniform(0, 4), random.normal(0, 1))
+    hz = np.linspace(1, rate / 2, bins, dtype="f4")
+    low_cut_hz = log_uniform(random, 30, 120) if random.random() < 0.85 else log_uniform(random, 120, 400)
+    gains /= 1 + np.square(np.float32(low_cut_hz) / hz)
+    if random.random() < 0.25:
+        gains *= np.clip((np.float32(random.choice([3600, 4000, 5500, 7200, 7800, 8000, 11000])) - hz) / 300, 0, 1)
+    return gains
+
+
+def in_room(random: Random, spectrum: Audio, padded: int, samples: int, rate: int, channels: int) -> Audio:
+    """The whole sound and the part to keep. A talker who moves passes between two places."""
+    room = rooms.draw_room(random)
+
+    def heard_through(response: Audio) -> Audio:
+        responses = (response, rooms.kept_part(response, rate))
+        return np.stack([fft.irfft(spectrum * fft.rfft(part, padded), padded)[:samples] for part in responses])
+
+    def place(its_room: rooms.Room) -> Audio:
+        return np.stack([heard_through(rooms.response(random, its_room, rate)) for _ in range(channels)], 1)
+
+    first = place(room)
+    if random.random() > MOVING:
+        return first
+    if random.random() < 0.5:
+        sway = log_uniform(random, 0.1, 0.8) * wander(random, samples, log_uniform(random, 0.4, 3) * samples / rate)
+        turn = np.abs(sway) % np.float32(np.pi)
+        turn = np.minimum(turn, np.float32(np.pi) - turn)
+    else:
+        turn = np.float32(np.pi / 2) * switch(random, samples, rate, log_uniform(random, 1, 5), random.uniform(0.1, 1))
+        room = rooms.draw_room(random) if random.random() < 0.5 else room
+    moved: Audio = np.cos(turn) * first + np.sin(turn) * place(room)
+    return moved
+
+
+def damaged(random: Random, x: Audio, rate: int) -> Audio:
+    if random.random() < CLIPPED:
+        limit = abs(x).max() * random.uniform(0.4, 0.9)
+        return np.clip(x, -limit, limit)
+    if random.random() < CODED:
+        peak = 2 * abs(x).max()
+        stream = io.BytesIO()
+        codec = "OPUS" if rate in (8000, 16000, 48000) else "VORBIS"
+        with soundfile.SoundFile(stream, "w", rate, len(x), codec, format="OGG") as file:
+            for start in range(0, x.shape[1], 4096):
+                file.write(x.T[start:start + 4096] / peak)
+        stream.seek(0)
+        decoded: Audio = soundfile.read(stream, dtype="float32", always_2d=True)[0].T * peak
+        return decoded if decoded.shape == x.shape else x
+    return x

@@ -15,7 +15,9 @@ constexpr double near_smoothing_s = 0.02;
 constexpr float near_caution = 1.2F;
 constexpr double level_smoothing_s = 0.08;
 /// A band of the result may have this many times the microphone's power, since voice and echo can cancel by chance.
-constexpr float most_growth = 2;
+constexpr float most_error_growth = 2;
+/// And this many with the noise filled in, since real noise has its dips.
+constexpr float most_noise_growth = 8;
 /// Estimates in nanoseconds, which only pace the work.
 constexpr double transform_cost_per_sample = 2;
 constexpr double search_cost = 8000;
@@ -48,7 +50,8 @@ EchoRemover::EchoRemover(Slicer& its_slicer, const Grid& grid, FilterBank& bank,
       played_mix_(lock_.bins()),
       error_(microphones, Frame(grid.row_size)),
       result_(error_) {
-  for (Buffer* row : {&heard_power_, &echo_power_, &error_power_, &near_power_, &uncertainty_, &weights_})
+  for (Buffer* row :
+       {&heard_power_, &echo_power_, &error_power_, &near_power_, &result_power_, &uncertainty_, &weights_})
     row->resize(grid.row_size);
 }
 
@@ -160,12 +163,13 @@ void EchoRemover::learn() noexcept {
   }
 }
 
-/// When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
-void EchoRemover::limit() noexcept {
+/// Turns down each band of the result that has more than `most_growth` times the microphone's power.
+void EchoRemover::limit(float most_growth) noexcept {
+  add_up_powers(result_, result_power_);
   simd::dispatch([&](auto) {
     for (int first = 0; first < grid_.row_size; first += group_width) {
       const float most = most_growth * simd::sum(group_width, [&](int lane) { return heard_power_[first + lane]; });
-      const float left = simd::sum(group_width, [&](int lane) { return error_power_[first + lane]; });
+      const float left = simd::sum(group_width, [&](int lane) { return result_power_[first + lane]; });
       if (left <= most) continue;
       const float gain = most / left;
       for (Frame& result : result_) {
@@ -211,9 +215,12 @@ const Frames* EchoRemover::process(const Frames& heard, float strength) noexcept
     result_[k] = error_[k];
     drift_.delay(result_[k]);
   }
-  limit();
+  // When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
+  limit(most_error_growth);
   for (size_t k = 0; k < heard.size(); ++k)
     suppressor_.apply(result_[k], error_levels_[k] / (error_level() + least_power));
+  // Nor may the noise that is filled in outlast the real one.
+  limit(most_noise_growth);
   return &result_;
 }
 

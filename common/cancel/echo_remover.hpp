@@ -40,7 +40,7 @@ class EchoRemover : public Sliced {
   void subtract(const Frames& heard) noexcept;
   void weigh() noexcept;
   void learn() noexcept;
-  void limit() noexcept;
+  void limit(float most_growth) noexcept;
   void pass() noexcept;
 
   Grid grid_;
@@ -58,7 +58,7 @@ class EchoRemover : public Sliced {
   Frame heard_mix_, played_mix_;
   Frames error_, result_;
   /// Summed over the microphones. `near_power_` is what the path filter takes for the near side's sound.
-  Buffer heard_power_, echo_power_, error_power_, near_power_;
+  Buffer heard_power_, echo_power_, error_power_, near_power_, result_power_;
   Buffer uncertainty_, weights_;
   /// Smoothed, and summed over the bins.
   float heard_level_ = 0;

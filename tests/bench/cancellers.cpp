@@ -36,13 +36,14 @@ test::Signal short_time_magnitudes(test::View signal) {
   test::Signal magnitudes;
   for (size_t at = 0; at + framing.size <= signal.size(); at += framing.hop()) {
     transform.analyse(&signal[at], real.data(), imaginary.data());
-    for (int bin = 0; bin < framing.bins(); ++bin) magnitudes.push_back(std::sqrt(power({real[bin], imaginary[bin]})));
+    for (int bin = framing.bin_at(200); bin < framing.bins(); ++bin)
+      magnitudes.push_back(std::sqrt(power({real[bin], imaginary[bin]})));
   }
   return magnitudes;
 }
 
 /// The signal-to-distortion ratio of the short-time magnitudes, at the best latency up to 40 ms. Phases are left out,
-/// since WebRTC's filter bank turns them.
+/// since WebRTC's filter bank turns them, and so is all under 200 Hz, which Speex cuts on purpose.
 double near_voice_db(const test::Signal& voice, const test::Signal& output) {
   const test::Signal wanted = short_time_magnitudes(test::seconds_of(voice, rate, double_talk_s, call_s - 0.1));
   double best = -INFINITY;

@@ -69,7 +69,7 @@ BOOST_AUTO_TEST_CASE(wrong_words_get_the_mend) {
                                      {"comb normalize=0.5", "whole number"},
                                      {"comb delay=3Hz", "give it in ms"},
                                      {"--normalise comb", "did you mean '--normalize'?"},
-                                     {"delay", "the choices are chorus, comb"},
+                                     {"delay", "the choices are cancel, chorus, comb"},
                                      {"reverb hall", "write preset=hall"},
                                      {"reverb decay 2", "write decay=VALUE"},
                                      {"convolver in.wav", "put ir= before"},

@@ -210,10 +210,9 @@ BOOST_AUTO_TEST_CASE(tones_clipping_and_dropouts_never_make_it_diverge) {
   double last_energy = 0;
   for (size_t done = 0; done < frames;) {
     const Signals input = ordeal(random);
-    const double mean_power = energy(input[0]) / static_cast<double>(input[0].size());
     const Signal output = rig.run_all(input)[0];
     // The first samples still belong to the last ordeal.
-    BOOST_REQUIRE(energy(output) <= 2 * mean_power * static_cast<double>(output.size()) + 0.1 * last_energy + 1e-9);
+    BOOST_TEST_REQUIRE(energy(output) <= 2 * energy(input[0]) + 0.1 * last_energy + 1e-9);
     last_energy = energy(input[0]);
     done += output.size();
   }

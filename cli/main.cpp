@@ -76,6 +76,16 @@ void add_live(CLI::App& app) {
   add_chain(*command, options->chain);
 }
 
+void add_microphone(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "microphone", "Give calls a microphone without loudspeakers, room or noise", microphone,
+                  "  echoform microphone on\n"
+                  "  echoform microphone on suppression=0.8 noise=0.5\n"
+                  "  echoform microphone off");
+  command->add_option("ACTION", options->action, "on, off or status")->required();
+  command->add_option("CONTROL", options->controls, "For on: suppression=, amount= or noise=, each from 0 to 1");
+}
+
 void add_send(CLI::App& app) {
   auto [command, options] = add_command(app, "send", "Give a command to 'echoform live --control PATH'", send,
                                         "  echoform send show.sock set reverb decay=3s\n"
@@ -175,11 +185,13 @@ void run(int argc, char** argv) {
   app.footer(
       "Examples:\n"
       "  echoform clean recording.wav cleaned.wav\n"
+      "  echoform microphone on\n"
       "  echoform live deecho dereverb\n"
       "  echoform render in.wav out.wav reverb preset=hall\n"
       "'echoform COMMAND --help' tells more.");
   add_list(app);
   add_live(app);
+  add_microphone(app);
   add_send(app);
   add_render(app);
   add_clean(app);

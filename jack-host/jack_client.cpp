@@ -59,8 +59,11 @@ JackClient::Ports JackClient::add_pair(const std::string& name, JackPortFlags di
 }
 
 void JackClient::stop() noexcept {
-  if (client_ && !server_gone_) jack_deactivate(client_.get());
-  client_.reset();
+  if (!client_) return;
+  if (!server_gone_) jack_deactivate(client_.get());
+  // The audio thread reads the pointer until the client is closed, and `reset` would clear it first.
+  jack_client_close(client_.get());
+  [[maybe_unused]] const jack_client_t* closed = client_.release();
 }
 
 std::vector<std::string> JackClient::physical_ports(bool capture) const {

@@ -4,10 +4,14 @@
 _echoform_words() {
   local program=${COMP_WORDS[0]} command=${COMP_WORDS[1]} word=$1 effects effect='' plain=0 at
   if ((COMP_CWORD == 1)); then
-    echo list live send render clean analyze response --help --version
+    echo list live microphone send render clean analyze response --help --version
     return
   elif [[ $word == -* ]]; then
     "$program" "$command" --help 2>/dev/null | grep -oP '^ +(-h,)?\K--[a-z-]+'
+    return
+  fi
+  if [[ $command == microphone ]]; then
+    if ((COMP_CWORD == 2)); then echo on off status; else echo suppression= amount= noise=; fi
     return
   fi
   case ${COMP_WORDS[COMP_CWORD - 1]} in

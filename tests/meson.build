@@ -15,9 +15,10 @@ subdir('common')
 subdir('hosts')
 subdir('jack-host')
 subdir('media')
+subdir('pipewire')
 subdir('plugins')
 subdir('ttl')
 
 # Exported, so that the probe's malloc stands in for the plugins' too; bound at once, so that the probe counts no linking.
 executable('echoform-tests', test_sources, export_dynamic: true, link_args: '-Wl,-z,now', override_options: ['optimization=0'],
-           dependencies: [support, turtle, dependency('boost', modules: ['unit_test_framework'])])
+           dependencies: [support, spa, turtle, dependency('boost', modules: ['unit_test_framework'])])

@@ -70,6 +70,12 @@ struct LiveOptions {
 };
 void run_live(const LiveOptions& options);
 
+struct MicrophoneOptions {
+  std::string action;
+  std::vector<std::string> controls;
+};
+void microphone(const MicrophoneOptions& options);
+
 struct SendOptions {
   std::string socket;
   std::vector<std::string> words;

@@ -35,6 +35,7 @@ BOOST_AUTO_TEST_CASE(each_command_has_a_one_line_answer) {
     BOOST_TEST(run.ask(command) == answer);
   }
   BOOST_TEST(chain_of(run) == "reverb,deecho,comb");
+  BOOST_TEST(run.ask("list") == "ok 1 reverb decay=2.3 damping=0.45 predelay=30 wet=-9; 2 deecho; 3 comb");
   BOOST_TEST(contains(run.ask("status"), "ok rate=48000 buffer=512 latency=0 "));
   BOOST_TEST(contains(run.ask("help"), "move EFFECT PLACE"));
   run.quit();
@@ -75,8 +76,9 @@ BOOST_AUTO_TEST_CASE(changing_the_chain_neither_clicks_nor_drops_out) {
   write_audio("room.wav", {{decaying_noise(0.2, 0.2, 48000, 0.01F)}});
   write_text("other.chain", "multitap\nconvolver");
   LiveRun run("--play tone.wav --record out.wav comb");
-  for (const char* command : {"add echo delay=40", "add 1 comb gain=-6", "move 1 3", "bypass echo", "remove 3",
-                              "load other.chain", "set convolver ir=room.wav", "remove 1", "remove 1"}) {
+  for (const char* command :
+       {"add echo delay=40", "add 1 comb gain=-6", "move 1 3", "bypass echo", "remove 3", "load other.chain",
+        "set convolver ir=room.wav", "bypass", "bypass off", "remove 1", "remove 1"}) {
     BOOST_TEST(grows("out.wav", 7200));
     BOOST_TEST(run.ask(command).starts_with("ok"), command);
   }
@@ -86,6 +88,43 @@ BOOST_AUTO_TEST_CASE(changing_the_chain_neither_clicks_nor_drops_out) {
   for (size_t at = 4800; at + 500 < out.size(); at += 500) BOOST_REQUIRE(peak(part(out, at, at + 500)) > 0.03);
 }
 
+BOOST_AUTO_TEST_CASE(a_removed_effect_rings_out_and_takes_nothing_new) {
+  Signal clicks(size_t{4} * 48000);
+  clicks[100] = clicks[144000] = 0.5;
+  write_audio("in.wav", {{clicks}});
+  LiveRun run("--play in.wav --record out.wav comb delay=400 feedforward=0 feedback=0.5");
+  BOOST_TEST(grows("out.wav", 2400));
+  BOOST_TEST(run.ask("remove comb") == "ok");
+  BOOST_TEST(chain_of(run) == "");
+  BOOST_TEST(run.wait().status == 0);
+  const Signal out = read_audio("out.wav").channels[0];
+  for (const int repeat : {1, 4, 9})
+    BOOST_TEST(std::abs(out.at(100 + repeat * 19200) - std::pow(0.5, repeat + 1)) < 1e-6);
+  BOOST_TEST(out.at(144000) == 0.5F);
+  BOOST_TEST(out.at(144000 + 19200) == 0);
+}
+
+BOOST_AUTO_TEST_CASE(the_whole_chain_is_bypassed_in_step_and_the_output_muted) {
+  const Signal input = noise(size_t{60} * 48000);
+  write_audio("in.wav", {{input}});
+  LiveRun run("--play in.wav --record out.wav dereverb amount=0 gain=-20");
+  for (const auto& [command, gain] :
+       {std::pair{"bypass all", 1.0}, {"mute", 0}, {"mute off", 1}, {"bypass off", 0.1}}) {
+    BOOST_TEST(run.ask(command) == "ok");
+    const auto is_heard = [&input, level = gain] {
+      if (!grows("out.wav", 4800)) return false;
+      const Signal out = read_audio("out.wav").channels[0];
+      const size_t from = out.size() - std::min<size_t>(out.size(), 1000);
+      const View end = part(out, from);
+      return !end.empty() && peak(mixed({end.begin(), end.end()}, part(input, from, out.size()), -level)) < 1e-6;
+    };
+    BOOST_TEST(eventually(is_heard), command);
+  }
+  run.ask("mute");
+  BOOST_TEST(contains(run.ask("status"), " mute=1 bypass=0 "));
+  run.quit();
+}
+
 BOOST_AUTO_TEST_CASE(a_saved_chain_restores_the_same_sound) {
   succeed("mkdir show");
   write_audio("show/a \"room\".wav", {{decaying_noise(0.2, 0.2, 48000, 0.01F)}});
@@ -93,7 +132,7 @@ BOOST_AUTO_TEST_CASE(a_saved_chain_restores_the_same_sound) {
   const std::string held = "deecho mode=hold state='1 48000 copy 0 4800.25 0.5'";
   LiveRun run(held + " comb convolver");
   for (const char* command : {"set comb delay=33.3333 feedback=-0.123456", "set 3 ir='show/a \"room\".wav'",
-                              "add echo preset=dub", "bypass 4", "save show/a.chain"})
+                              "add echo preset=dub", "bypass 4", "map 7 echo wet", "save show/a.chain"})
     BOOST_TEST(run.ask(command).starts_with("ok"));
   run.quit();
   succeed("mv show moved; echoform render in.wav saved.wav --chain moved/a.chain");
@@ -125,7 +164,9 @@ BOOST_AUTO_TEST_CASE(the_socket_is_private_and_outlives_standard_input) {
 
 BOOST_AUTO_TEST_CASE(a_midi_controller_moves_a_control) {
   LiveRun run("comb flanger");
-  for (const char* command : {"map 7 comb gain", "map 2:7 comb feedforward", "map 1:7 flanger rate"})
+  // The bindings that are tried have been through a file.
+  for (const char* command : {"map 7 comb gain", "map 2:7 comb feedforward", "map 1:7 flanger rate", "save a.chain",
+                              "unmap 7", "load a.chain"})
     BOOST_TEST(run.ask(command) == "ok");
   jack_client_t* knob = jack_client_open("knob", JackNoStartServer, nullptr);
   static jack_port_t* port = nullptr;
@@ -152,10 +193,32 @@ BOOST_AUTO_TEST_CASE(a_midi_controller_moves_a_control) {
 BOOST_AUTO_TEST_CASE(a_terminal_gets_a_status_line) {
   write_audio("loud.wav", {{sine(24000, 440, 48000, 1)}});
   const auto [status, screen, errors] =
-      Process("script -qec 'echoform live --play loud.wav deecho dereverb' /dev/null").wait();
+      Process("XDG_STATE_HOME=$PWD script -qec 'echoform live --play loud.wav deecho dereverb' /dev/null").wait();
   BOOST_TEST(status == 0, errors);
   for (const char* piece : {"in[######]", "CLIP", "DSP", "xruns", "no echo", "RT60"})
     BOOST_TEST(contains(screen, piece), piece);
+}
+
+BOOST_AUTO_TEST_CASE(the_prompt_completes_edits_and_remembers) {
+  const auto session = [](std::initializer_list<std::pair<const char*, const char*>> keys_and_answers) {
+    Process terminal("TERM=xterm EDITRC=/dev/null XDG_STATE_HOME=$PWD script -qec 'echoform live comb' /dev/null");
+    BOOST_REQUIRE(eventually([&] { return contains(terminal.out(), "> "); }));
+    for (const auto& [keys, answer] : keys_and_answers) {
+      const size_t seen = terminal.out().size();
+      terminal.type(keys);
+      const std::string wanted = answer;
+      BOOST_TEST(eventually([&] {
+                   const std::string screen = terminal.out().substr(seen);
+                   return contains(screen, wanted) && contains(screen.substr(screen.find(wanted)), "> ");
+                 }),
+                 wanted);
+    }
+    terminal.type("quit");
+    BOOST_TEST(terminal.wait().status == 0);
+  };
+  // Tab, the left arrow, Ctrl-A, and the up arrow.
+  session({{"se\tc\tdel\t15\033[D2", "ok"}, {"et comb delay\001g", "ok delay=125"}});
+  session({{"\033[A\033[A\033[A0", "ok"}, {"get 1 delay", "ok delay=1250"}});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

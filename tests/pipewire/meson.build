@@ -1,0 +1,4 @@
+test_sources += files(
+  'plugin_test.cpp',
+  'server_test.cpp',
+)

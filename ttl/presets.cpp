@@ -35,6 +35,15 @@ std::vector<Preset> all_presets() {
     {"echo", "pingpong", "Quarter notes from side to side.", {{"sync", 6}, {"feedback", 0.5}, {"ping_pong", 1}, {"wet", -7}}},
     {"echo", "vocal", "Keeps out of the way, and fills the gaps.", {{"sync", 6}, {"feedback", 0.35}, {"low_cut", 300}, {"high_cut", 4000}, {"duck", 0.8}, {"trails", 1}, {"wet", -7}}},
     {"echo", "dub", "Long, narrowing repeats; turn the delay to bend them.", {{"delay", 450}, {"glide", 1}, {"feedback", 0.85}, {"low_cut", 180}, {"high_cut", 2500}, {"trails", 1}, {"wet", -5}}},
+    {"echo", "dub_tape", "Dub on a worn machine, driven until the repeats hardly fade.", {
+      {"sync", 8}, {"glide", 1}, {"feedback", 0.99}, {"low_cut", 150}, {"high_cut", 3200}, {"wow", 0.45}, {"flutter", 0.3},
+      {"saturation", 0.85}, {"diffusion", 0.15}, {"trails", 1}, {"wet", -5}}},
+    {"echo", "tape", "A tape echo: warm, and never quite steady.", {
+      {"delay", 320}, {"glide", 1}, {"feedback", 0.5}, {"low_cut", 90}, {"high_cut", 4500}, {"wow", 0.3}, {"flutter", 0.35},
+      {"saturation", 0.45}, {"wet", -7}}},
+    {"echo", "analogue", "A bucket-brigade pedal: dark, soft repeats with a slow sway.", {
+      {"delay", 280}, {"glide", 1}, {"feedback", 0.55}, {"low_cut", 70}, {"high_cut", 1800}, {"wow", 0.15},
+      {"saturation", 0.65}, {"diffusion", 0.05}, {"wet", -6}}},
 
     {"flanger", "jet", "A slow, strong sweep.", {{"rate", 0.12}, {"depth", 0.4}, {"feedback", 0.75}}},
     {"flanger", "hollow", "Negative feedback, like a tube.", {{"rate", 0.3}, {"depth", 0.2}, {"delay", 0.6}, {"feedback", -0.65}}},
@@ -56,6 +65,26 @@ std::vector<Preset> all_presets() {
     {"reverb", "hall", "A concert hall from the stalls.", {{"decay", 2.3}, {"damping", 0.45}, {"predelay", 30}, {"wet", -9}}},
     {"reverb", "cathedral", "Stone, and a long way to the walls.", {{"decay", 6.5}, {"damping", 0.7}, {"low_cut", 60}, {"predelay", 55}, {"wet", -6}}},
     {"reverb", "textbook", "The classic model alone: a spread of 15.5 ms, and 1000 reflections in 62 ms.", {{"model", 1}, {"decay", 0.10707}, {"reflections", 16129}, {"dry", -60}, {"wet", 0}}},
+
+    {"hall", "booth", "Just enough air to take the edge off a dry voice.", {
+      {"decay", 0.22}, {"size", 0.1}, {"early", 0.65}, {"damping", 0.4}, {"modulation", 0.1}, {"low_cut", 120}, {"width", 0.6}, {"wet", -14}}},
+    {"hall", "room", "A lived-in room, with walls that you can hear.", {
+      {"decay", 0.55}, {"size", 0.35}, {"diffusion", 0.7}, {"early", 0.6}, {"damping", 0.4}, {"modulation", 0.2},
+      {"low_cut", 80}, {"predelay", 4}, {"width", 0.8}, {"wet", -11}}},
+    {"hall", "chamber", "A hard, dense chamber for vocals.", {
+      {"decay", 1.3}, {"size", 0.55}, {"damping", 0.2}, {"low_decay", 0.9}, {"low_cut", 130}, {"predelay", 15}, {"wet", -11}}},
+    {"hall", "plate", "A steel plate: bright, dense at once, and with no walls.", {
+      {"decay", 2.2}, {"size", 0.55}, {"damping", 0.12}, {"high_crossover", 9000}, {"low_decay", 0.7}, {"low_crossover", 400},
+      {"modulation", 0.6}, {"rate", 2}, {"low_cut", 150}, {"high_cut", 16000}, {"wet", -11}}},
+    {"hall", "hall", "A concert hall from the stalls, with warm lows.", {
+      {"decay", 2.2}, {"size", 0.75}, {"diffusion", 0.85}, {"early", 0.4}, {"damping", 0.35}, {"low_decay", 1.25},
+      {"high_cut", 8000}, {"predelay", 24}, {"wet", -9}}},
+    {"hall", "cathedral", "Stone, and a long way to the walls.", {
+      {"decay", 7}, {"size", 0.95}, {"diffusion", 0.9}, {"early", 0.3}, {"damping", 0.65}, {"high_crossover", 5000},
+      {"low_decay", 1.3}, {"rate", 0.8}, {"low_cut", 40}, {"high_cut", 6500}, {"predelay", 45}, {"wet", -6}}},
+    {"hall", "ambient", "A slow cloud that swells behind each note.", {
+      {"decay", 25}, {"size", 1}, {"early", 0.05}, {"damping", 0.3}, {"low_decay", 0.6}, {"modulation", 0.9}, {"rate", 0.7},
+      {"low_cut", 120}, {"high_cut", 9000}, {"predelay", 60}, {"duck", 0.25}, {"trails", 1}, {"wet", -1}}},
 
     {"convolver", "insert", "The response alone, as for a cabinet or a full room.", {}},
     {"convolver", "ambience", "The response behind the dry sound.", {{"dry", 0}, {"wet", -12}, {"predelay", 15}}},

@@ -92,6 +92,7 @@ Statements control_port(const Effect& effect, size_t channels, const Control& co
   if (!control.designation.empty()) port.push_back(fmt::format("lv2:designation {}", control.designation));
   // Older hosts know the latency port only by this property.
   if (control.designation == "lv2:latency") port.emplace_back("lv2:portProperty lv2:reportsLatency");
+  if (control.has(ports::trigger)) port.emplace_back("lv2:portProperty pprops:trigger");
   if (control.has(ports::hidden)) port.emplace_back("lv2:portProperty pprops:notOnGUI");
   if (control.has(ports::optional)) port.emplace_back("lv2:portProperty lv2:connectionOptional");
   switch (control.scale) {

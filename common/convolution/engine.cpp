@@ -1,6 +1,10 @@
 #include "common/convolution/engine.hpp"
 
+#include <algorithm>
+#include <utility>
+
 #include "common/blocks/fir.hpp"
+#include "common/blocks/simd.hpp"
 
 namespace echoform {
 namespace {
@@ -21,24 +25,23 @@ ConvolutionEngine::ConvolutionEngine(Routing routing, int max_length) : routing_
     start += count * size;
   }
   history_.assign(routing_.channels, Buffer(4 * (levels_.empty() ? convolution_tick : levels_.back().size())));
-  heads_.fill(std::vector<Tick>(routing_.paths.size()));
+  heads_.resize(routing_.paths.size());
 }
 
-void ConvolutionEngine::reset() noexcept {
-  for (Level& level : levels_) level.reset();
+void ConvolutionEngine::reset(int length) noexcept {
+  for (Level& level : levels_) level.reset(length);
   for (Buffer& ring : history_) std::fill(ring.begin(), ring.end(), 0.0F);
   recent_ = {};
   tails_ = {};
-  head_fade_.set(1, Change::jump);
   position_ = 0;
 }
 
-void ConvolutionEngine::run_head(int set, int channel, float* out, int frames) noexcept {
+void ConvolutionEngine::run_head(int channel, float* out, int frames) noexcept {
   const int phase = convolution_tick - frames_to_tick();
   std::copy_n(&tails_[channel][phase], frames, out);
   for (size_t k = 0; k < routing_.paths.size(); ++k) {
     if (routing_.paths[k].to == channel)
-      add_fir(heads_[set][k], &recent_[routing_.paths[k].from][convolution_tick + phase], out, frames);
+      add_fir(heads_[k], &recent_[routing_.paths[k].from][convolution_tick + phase], out, frames);
   }
 }
 
@@ -46,15 +49,7 @@ void ConvolutionEngine::process(const Block& block) noexcept {
   const int phase = convolution_tick - frames_to_tick();
   for (int channel = 0; channel < routing_.channels; ++channel)
     std::copy_n(block.in[channel], block.frames, &recent_[channel][convolution_tick + phase]);
-  for (int channel = 0; channel < routing_.channels; ++channel) {
-    float* out = block.out[channel];
-    run_head(head_set_, channel, out, block.frames);
-    if (!head_fade_.moving()) continue;
-    Tick old;
-    run_head(1 - head_set_, channel, old.data(), block.frames);
-    for (int i = 0; i < block.frames; ++i) out[i] += (1 - head_fade_.at(i)) * (old[i] - out[i]);
-  }
-  head_fade_.advance(block.frames);
+  for (int channel = 0; channel < routing_.channels; ++channel) run_head(channel, block.out[channel], block.frames);
   position_ += block.frames;
   if (block.frames > 0 && phase + block.frames == convolution_tick) tick();
 }

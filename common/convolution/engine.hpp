@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <deque>
+#include <vector>
 
-#include "common/blocks/ramp.hpp"
+#include "common/blocks/block.hpp"
 #include "common/convolution/level.hpp"
 
 namespace echoform {
@@ -13,8 +16,8 @@ class ConvolutionEngine {
  public:
   ConvolutionEngine(Routing routing, int max_length);
 
-  /// Clears the signal, and keeps the responses.
-  void reset() noexcept;
+  /// Clears the signal, and makes ready for responses of this length to be loaded.
+  void reset(int length) noexcept;
   /// A block must not cross a multiple of `convolution_tick` frames; `frames_to_tick` tells how many fit.
   void process(const Block& block) noexcept;
   [[nodiscard]] int frames_to_tick() const noexcept {
@@ -30,7 +33,7 @@ class ConvolutionEngine {
   void keep_input(int channel) noexcept;
   template <class Lanes>
   void gather_tails(int channel) noexcept;
-  void run_head(int set, int channel, float* out, int frames) noexcept;
+  void run_head(int channel, float* out, int frames) noexcept;
 
   Routing routing_;
   std::deque<Level> levels_;
@@ -39,9 +42,8 @@ class ConvolutionEngine {
   alignas(64) std::array<std::array<float, size_t{2} * convolution_tick>, max_channels> recent_{};
   /// What the levels add to this tick.
   std::array<Tick, max_channels> tails_{};
-  std::array<std::vector<Tick>, 2> heads_;
-  int head_set_ = 0;
-  Ramp head_fade_{1000, least_morph_frames};
+  /// For each path.
+  std::vector<Tick> heads_;
   int64_t position_ = 0;
 };
 

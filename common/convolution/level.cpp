@@ -1,6 +1,6 @@
 #include "common/convolution/level.hpp"
 
-#include "common/blocks/simd.hpp"
+#include <algorithm>
 
 namespace echoform {
 namespace {
@@ -21,79 +21,67 @@ Level::Level(const Routing& routing, int size, int capacity)
       row_(fft_.row_size()),
       inputs_(routing.channels, Partitions(size, capacity)),
       ahead_(routing.paths.size(), Partitions(size, SpectrumSum::periods_per_pass - 1)),
+      responses_(routing.paths.size(), Partitions(size, capacity)),
       outputs_(routing.channels, Buffer(2 * size)),
-      old_output_(routing.morphs ? size : 0),
-      slicer_(size == convolution_tick ? Slicer::Pace::offline : Slicer::Pace::sliced) {
-  for (int set = 0; set < (routing.morphs ? 2 : 1); ++set)
-    sets_[set].paths.assign(routing.paths.size(), Partitions(size, capacity));
-}
+      slicer_(size == convolution_tick ? Slicer::Pace::offline : Slicer::Pace::sliced) {}
 
-void Level::reset() noexcept {
+void Level::reset(int length) noexcept {
   task_ = {};
   slicer_.reset();
-  newest_ = heard_ = morph_left_ = 0;
+  count_ = std::clamp((length - offset() + size_ - 1) / size_, 0, capacity_);
+  // Unused partitions between those in use would be fetched from memory along with them.
+  for (Partitions& input : inputs_) input.set_capacity(count_);
+  for (Partitions& response : responses_) response.set_capacity(count_);
+  newest_ = 0;
+  heard_ = 0;
   periods_ahead_ = 0;
-  morph_due_ = false;
   for (Buffer& output : outputs_) std::fill(output.begin(), output.end(), 0.0F);
 }
 
-double Level::cost_per_bin(const Responses& responses) const noexcept {
-  return product_cost * SpectrumSum::products(usable(responses), periods_ahead_ > 0);
-}
+double Level::cost_per_bin() const noexcept { return product_cost * SpectrumSum::products(heard_, periods_ahead_ > 0); }
 
-double Level::render_cost(const Responses& responses) const noexcept {
-  if (usable(responses) == 0) return 0;
-  return routing_.channels * fft_.cost() + size_ * cost_per_bin(responses) * static_cast<double>(routing_.paths.size());
+double Level::period_cost() const noexcept {
+  const double transforms = 2 * routing_.channels * fft_.cost();
+  return transforms + size_ * cost_per_bin() * static_cast<double>(routing_.paths.size());
 }
 
 void Level::start_period(const std::vector<Buffer>& history, int64_t position) noexcept {
-  if (std::exchange(morph_due_, false)) {
-    active_ = 1 - active_;
-    morph_left_ = std::max(size_, least_morph_frames);
-  }
-  newest_ = (newest_ == 0 ? capacity_ : newest_) - 1;
-  heard_ = std::min(heard_ + 1, capacity_);
-  // While a level fills or morphs, what it would sum ahead is not yet what the coming periods need.
-  const int count = sets_[active_].count;
-  const bool steady = morph_left_ == 0 && heard_ >= count && count >= least_partitions_ahead;
+  newest_ = (newest_ == 0 ? count_ : newest_) - 1;
+  heard_ = std::min(heard_ + 1, count_);
+  // While a level fills, what it would sum ahead is not yet what the coming periods need.
+  const bool steady = heard_ == count_ && count_ >= least_partitions_ahead;
   periods_ahead_ = steady ? periods_ahead_ + 1 : 0;
-  const double cost = routing_.channels * fft_.cost() + render_cost(sets_[active_]) +
-                      (morph_left_ > 0 ? render_cost(sets_[1 - active_]) : 0);
-  credit_per_tick_ = cost * convolution_tick / size_;
+  credit_per_tick_ = period_cost() * convolution_tick / size_;
   task_ = {};
   slicer_.reset();
   task_ = job_.run(*this, history, position);
 }
 
 void Level::tick(const std::vector<Buffer>& history, int64_t position) noexcept {
+  if (count_ == 0) return;
   const auto phase = static_cast<int>(position & (size_ - 1));
   if (phase == 0) start_period(history, position);
   const bool last = phase + convolution_tick == size_;
   if (!task_.done()) slicer_.run(last ? 1e18 : credit_per_tick_);
 }
 
-Task<> Level::Job::render(Level& level, const Responses& responses, int channel, float* out) {
+Task<> Level::Job::render(Level& level, int channel, float* out) {
   SteppedFft& fft = level.fft_;
-  const int count = level.usable(responses);
-  if (count == 0) {
-    std::fill_n(out, level.size_, 0.0F);
-    co_return;
-  }
   const int step = std::min(fft.row_size(), bins_per_step);
   for (int row = 0; row < fft.rows(); ++row) {
     bool keep = false;
-    for (size_t k = 0; k < responses.paths.size(); ++k) {
+    for (size_t k = 0; k < level.responses_.size(); ++k) {
       const Routing::Path path = level.routing_.paths[k];
       if (path.to != channel) continue;
-      const SpectrumSum sum{.response = responses.paths[k],
+      const SpectrumSum sum{.response = level.responses_[k],
                             .input = level.inputs_[path.from],
                             .newest = level.newest_,
-                            .count = count,
+                            .count = level.heard_,
                             .ahead = level.periods_ahead_ > 0 ? &level.ahead_[k] : nullptr,
                             .periods_ahead = level.periods_ahead_ - 1};
       for (int bin = 0; bin < fft.row_size(); bin += step) {
         sum.compute(row * fft.row_size() + bin, step, &level.row_[bin], keep);
-        co_await slicer.spend(step * level.cost_per_bin(responses));
+        co_await slicer.spend(step * level.cost_per_bin());
       }
       keep = true;
     }
@@ -124,15 +112,8 @@ Task<> Level::Job::run(Level& level, const std::vector<Buffer>& history, int64_t
   }
   for (int channel = 0; channel < level.routing_.channels; ++channel) {
     float* out = &level.outputs_[channel][(position + level.offset() - size) & (2 * size - 1)];
-    co_await render(level, level.sets_[level.active_], channel, out);
-    if (level.morph_left_ == 0) continue;
-    co_await render(level, level.sets_[1 - level.active_], channel, level.old_output_.data());
-    const float per_frame = 1 / static_cast<float>(std::max(size, least_morph_frames));
-    simd::vectorised(size, [=, left = level.morph_left_, old = level.old_output_.data()](int i) {
-      out[i] += per_frame * static_cast<float>(left - i) * (old[i] - out[i]);
-    });
+    co_await render(level, channel, out);
   }
-  level.morph_left_ = std::max(level.morph_left_ - size, 0);
 }
 
 }  // namespace echoform

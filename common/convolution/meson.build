@@ -4,4 +4,6 @@ core_sources += files(
   'partitions.cpp',
   'random_room.cpp',
   'response_loader.cpp',
+  'spillover.cpp',
+  'trimmed_response.cpp',
 )

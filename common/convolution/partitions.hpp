@@ -18,6 +18,8 @@ class Partitions {
   Partitions(int bins, int capacity) : capacity_(capacity), values_(size_t{2} * bins * capacity) {}
 
   [[nodiscard]] int capacity() const noexcept { return capacity_; }
+  /// Packs the partitions closer, for at most as many as it was made with. What was stored is lost.
+  void set_capacity(int capacity) noexcept { capacity_ = capacity; }
   void store(int partition, int first_bin, int bins, const Complex* from, float scale = 1) noexcept;
 
   /// A bin's real part. Its imaginary part lies `chunk` floats on.

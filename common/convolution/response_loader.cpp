@@ -27,28 +27,16 @@ Task<> ResponseLoader::load_partition(ResponseSource& source, int path, SteppedF
   }
 }
 
-Task<> ResponseLoader::load(ResponseSource& source, Change change) {
-  const bool glides = change == Change::glide;
+Task<> ResponseLoader::load(ResponseSource& source) {
   const auto paths = static_cast<int>(engine_.routing_.paths.size());
-  while (glides && engine_.head_fade_.moving()) co_await slicer.rest();
-  if (glides) {
-    engine_.head_set_ = 1 - engine_.head_set_;
-    engine_.head_fade_.set(0, Change::jump);
-  }
-  engine_.head_fade_.set(1, change);
-  for (int path = 0; path < paths; ++path) source.next(path, engine_.heads_[engine_.head_set_][path]);
+  for (int path = 0; path < paths; ++path) source.next(path, engine_.heads_[path]);
 
   for (size_t k = 0; k < ffts_.size(); ++k) {
     Level& level = engine_.levels_[k];
-    while (level.morphing()) co_await slicer.rest();
-    Level::Responses& responses = glides ? level.spare_responses() : level.responses_in_use();
-    responses.count =
-        std::clamp((source.length() - level.offset() + level.size() - 1) / level.size(), 0, level.capacity());
-    for (int partition = 0; partition < responses.count; ++partition) {
+    for (int partition = 0; partition < level.count(); ++partition) {
       for (int path = 0; path < paths; ++path)
-        co_await load_partition(source, path, ffts_[k], responses.paths[path], partition);
+        co_await load_partition(source, path, ffts_[k], level.response(path), partition);
     }
-    if (glides) level.morph_to_spare();
   }
 }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+#include <vector>
+
 #include "common/convolution/engine.hpp"
 
 namespace echoform {
@@ -12,6 +15,9 @@ class ResponseSource {
   ResponseSource(const ResponseSource&) = delete;
   ResponseSource& operator=(const ResponseSource&) = delete;
 
+  /// Whether `restart` would begin other responses than it last did.
+  [[nodiscard]] virtual bool changed() const noexcept = 0;
+  virtual void restart() noexcept = 0;
   [[nodiscard]] virtual int length() const noexcept = 0;
   /// Zeros past the end. Returns the work's cost, for the Slicer.
   virtual double next(int path, std::span<float> samples) noexcept = 0;
@@ -22,10 +28,9 @@ class ResponseLoader : public Sliced {
  public:
   ResponseLoader(Slicer& its_slicer, ConvolutionEngine& engine);
 
-  /// With Change::jump it writes over the responses in use. That is for an engine that has just been reset: a late
-  /// partition is not read until late, so loading has only to stay ahead. With Change::glide each level crossfades
-  /// as soon as its part is ready.
-  Task<> load(ResponseSource& source, Change change);
+  /// For an engine that has just been reset to the source's length. It may run meanwhile: a late partition is not read
+  /// until late, so loading has only to stay ahead.
+  Task<> load(ResponseSource& source);
 
  private:
   Task<> load_partition(ResponseSource& source, int path, SteppedFft& fft, Partitions& partitions, int partition);

@@ -1,11 +1,12 @@
 #include "common/effects/convolver.hpp"
 
-#include "common/convolution/response_loader.hpp"
+#include <algorithm>
+#include <utility>
 
 namespace echoform {
 namespace {
 
-constexpr double crossfade_ms = 100;
+constexpr double file_crossfade_ms = 100;
 
 Routing routing_for(const Response& response, int channels) {
   if (channels == 1) return {1, {{0, 0}}};
@@ -13,40 +14,24 @@ Routing routing_for(const Response& response, int channels) {
   return {2, {{0, 0}, {1, 1}}};
 }
 
-class StoredSource : public ResponseSource {
- public:
-  explicit StoredSource(const Response& response) : response_(response) {}
-  [[nodiscard]] int length() const noexcept override { return static_cast<int>(response_.channels[0].size()); }
-  double next(int path, std::span<float> samples) noexcept override {
-    const auto& stored = response_.channels[path % response_.channels.size()];
-    for (float& sample : samples) sample = positions_[path] < stored.size() ? stored[positions_[path]++] : 0;
-    return 0;
-  }
-
- private:
-  const Response& response_;
-  std::array<size_t, 4> positions_{};
-};
-
 }  // namespace
 
-LoadedResponse::LoadedResponse(const Response& response, int channels)
-    : engine(routing_for(response, channels), static_cast<int>(response.channels[0].size())),
-      length(static_cast<int>(response.channels[0].size())),
+LoadedResponse::LoadedResponse(const Response& response, double rate, int channels)
+    : source(response.channels, rate),
+      convolution(source, routing_for(response, channels), source.length_with({.stretch = Trim::most_stretch}), rate,
+                  TrimmedResponse::loading_credit),
+      trims(response.channels[0].size() > 1),
       normal_gain(response.normal_gain),
-      name(response.name) {
-  Slicer slicer(Slicer::Pace::offline);
-  StoredSource source(response);
-  ResponseLoader(slicer, engine).load(source, Change::jump).now();
-}
+      name(response.name) {}
 
 Convolver::Convolver(double rate, int channels)
     : rate_(rate),
       channels_(channels),
       send_(rate, channels),
-      identity_({.channels = {{1.0F}}}, channels),
-      now_{&identity_, Ramp(rate, crossfade_ms), Ramp(rate, crossfade_ms)},
-      old_{} {
+      cuts_(rate, channels),
+      width_(rate),
+      identity_({}, rate, channels),
+      now_{&identity_, Ramp(rate, file_crossfade_ms), Ramp(rate, file_crossfade_ms)} {
   now_.in.set(1, Change::jump);
 }
 
@@ -64,16 +49,34 @@ LoadedResponse* Convolver::take_retired() noexcept {
 void Convolver::reset() noexcept {
   started_ = false;
   send_.reset();
-  retire(std::exchange(old_.response, nullptr));
+  cuts_.reset();
+  for (const Voice& voice : ringing_) retire(voice.response);
+  ringing_.clear();
   if (waiting_ != nullptr) take_waiting(Change::jump);
   now_.in.set(1, Change::jump);
-  now_.response->engine.reset();
+  now_.response->convolution.reset();
+}
+
+/// Hands the controls to the current response.
+void Convolver::adjust(Change change) noexcept {
+  LoadedResponse& response = *now_.response;
+  now_.out.set(normalize_ ? response.normal_gain : 1, change);
+  if (response.trims) response.source.set(trim_);
 }
 
 void Convolver::configure(const Settings& settings, Change change) noexcept {
   send_.configure(settings.send, change);
+  cuts_.configure(settings.cuts, change);
+  width_.set_width(settings.width, change);
   normalize_ = settings.normalize;
-  now_.out.set(gain(), change);
+  trim_ = settings.trim;
+  adjust(change);
+}
+
+double Convolver::longest_gap_s() const noexcept {
+  int frames = std::max(now_.response->source.wanted_length(), now_.response->convolution.frames_left());
+  for (const Voice& voice : ringing_) frames = std::max(frames, voice.response->convolution.frames_left());
+  return send_.predelay_s() + frames / rate_;
 }
 
 void Convolver::offer(LoadedResponse* response) noexcept {
@@ -81,55 +84,57 @@ void Convolver::offer(LoadedResponse* response) noexcept {
   if (!started_) take_waiting(Change::jump);
 }
 
-/// The old response fades at its output. The new one fades at its input, or its late taps would repeat an abrupt start.
+/// The crossfade is between the inputs, so that what the old response holds rings out.
 void Convolver::take_waiting(Change change) noexcept {
-  old_ = now_;
-  old_.out.set(0, Change::glide);
-  if (change == Change::jump) retire(std::exchange(old_.response, nullptr));
+  if (change == Change::jump) {
+    retire(now_.response);
+  } else {
+    now_.in.set(0, Change::glide);
+    ringing_.add(now_);
+  }
   now_.response = std::exchange(waiting_, nullptr);
   now_.in.set(0, Change::jump);
   now_.in.set(1, change);
-  now_.out.set(gain(), Change::jump);
-}
-
-int Convolver::longest_span() const noexcept {
-  const int frames = now_.response->engine.frames_to_tick();
-  return old_.response == nullptr
-             ? frames
-             : std::min({frames, old_.response->engine.frames_to_tick(), std::max(old_.out.frames_left(), 1)});
+  adjust(Change::jump);
 }
 
 void Convolver::play(Voice& voice, Block block) noexcept {
-  for (int k = 0; k < channels_ && voice.in.moving(); ++k) {
-    simd::vectorised(block.frames, [in = block.in[k], faded = faded_in_[k].data(), fade = voice.in](int i) {
-      faded[i] = fade.at(i) * in[i];
-    });
-    block.in[k] = faded_in_[k].data();
+  for (int k = 0; k < channels_ && !voice.in.rests_at(1); ++k) {
+    const float* in = block.in[k];
+    float* faded = faded_in_[k].data();
+    simd::vectorised(block.frames, [=, fade = voice.in](int i) { faded[i] = fade.at(i) * in[i]; });
+    block.in[k] = faded;
   }
-  voice.response->engine.process(block);
+  voice.response->convolution.process(block);
   for (int k = 0; k < channels_ && !voice.out.rests_at(1); ++k) {
-    simd::dispatch([&](auto) {
-      for_each_frame(
-          block.frames, [out = block.out[k]](int i, float gain) { out[i] *= gain; }, voice.out);
-    });
+    const auto scale = [out = block.out[k]](int i, float gain) { out[i] *= gain; };
+    simd::dispatch([&](auto) { for_each_frame(block.frames, scale, voice.out); });
   }
   advance_all(block.frames, voice.in, voice.out);
 }
 
-void Convolver::convolve(const Block& block) noexcept {
-  play(now_, block);
-  if (old_.response == nullptr) return;
-  play(old_, {block.in, {old_out_[0].data(), old_out_[1].data()}, block.frames});
-  for (int k = 0; k < channels_; ++k)
-    simd::vectorised(block.frames, [out = block.out[k], old = old_out_[k].data()](int i) { out[i] += old[i]; });
-  if (!old_.out.moving()) retire(std::exchange(old_.response, nullptr));
+void Convolver::ring_out(const Block& block) noexcept {
+  const Block old{.in = block.in, .out = {old_out_[0].data(), old_out_[1].data()}, .frames = block.frames};
+  for (int index = ringing_.size() - 1; index >= 0; --index) {
+    Voice& voice = ringing_[index];
+    play(voice, old);
+    for (int k = 0; k < channels_; ++k)
+      simd::vectorised(block.frames, [out = block.out[k], tail = old.out[k]](int i) { out[i] += tail[i]; });
+    if (voice.in.moving() || voice.response->convolution.frames_left() > 0) continue;
+    retire(voice.response);
+    ringing_.remove(index);
+  }
 }
 
 void Convolver::process(const Block& block) noexcept {
   started_ = true;
-  if (waiting_ != nullptr && old_.response == nullptr) take_waiting(Change::glide);
-  send_.process(
-      block, [this] { return longest_span(); }, [this](const Block& span) { convolve(span); });
+  if (waiting_ != nullptr && !now_.in.moving() && !ringing_.full()) take_waiting(Change::glide);
+  const Block wet = send_.delay(block);
+  play(now_, wet);
+  ring_out(wet);
+  cuts_.process(wet);
+  if (channels_ == 2) width_.process_in_place(wet);
+  send_.mix(block);
 }
 
 }  // namespace echoform

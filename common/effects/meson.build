@@ -7,6 +7,7 @@ core_sources += files(
   'dereverb.cpp',
   'echo.cpp',
   'flanger.cpp',
+  'hall.cpp',
   'multidelay.cpp',
   'multitap.cpp',
   'reverb.cpp',

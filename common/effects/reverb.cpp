@@ -1,84 +1,62 @@
 #include "common/effects/reverb.hpp"
 
+#include <algorithm>
+
 namespace echoform {
 namespace {
 
-/// At 48 kHz. It makes about eight frames of response a frame, and the first partitions need three.
-constexpr double building_credit_per_frame = 150;
 /// In a room, a source on one side is heard on both.
-constexpr float natural_input_side = 0.3F;
+constexpr float natural_input_width = 0.3F;
+/// Longer than the first cell of the sparsest room.
+constexpr double longest_reflection_gap_s = 0.2;
 
 Routing each_to_itself(int channels) {
-  Routing routing{.channels = channels, .morphs = true};
+  Routing routing{.channels = channels};
   for (int channel = 0; channel < channels; ++channel) routing.paths.push_back({channel, channel});
   return routing;
 }
+
+int longest_room(double rate) {
+  return static_cast<int>(RandomRoom::length_per_decay * Reverb::max_decay_s * rate) + 1;
+}
+
+/// Pays for about eight frames of response a frame. At low rates a frame holds more reflections.
+double building_credit(double rate) { return 150 * std::max(1.0, 48000 / rate); }
 
 }  // namespace
 
 Reverb::Reverb(double rate, int channels)
     : channels_(channels),
-      credit_per_tick_(building_credit_per_frame * std::max(1.0, 48000 / rate) * convolution_tick * channels),
       send_(rate, channels),
-      engine_(each_to_itself(channels), static_cast<int>(RandomRoom::length_per_decay * max_decay_s * rate) + 1),
       room_(rate),
-      input_side_(rate),
-      output_mid_(rate),
-      output_side_(rate),
-      loader_(slicer_, engine_) {}
+      convolution_(room_, each_to_itself(channels), longest_room(rate), rate, building_credit(rate)),
+      input_width_(rate),
+      output_width_(rate) {}
 
 void Reverb::reset() noexcept {
   send_.reset();
-  engine_.reset();
-}
-
-void Reverb::build(Change change) noexcept {
-  loading_ = {};
-  slicer_.reset();
-  built_ = wanted_;
-  room_.start(built_);
-  loading_ = loader_.load(room_, change);
+  convolution_.reset();
 }
 
 void Reverb::configure(const Settings& settings, Change change) noexcept {
+  const bool natural = settings.shape.model == RandomRoom::Model::natural;
   send_.configure(settings.send, change);
-  input_side_.set(settings.shape.model == RandomRoom::Model::natural ? natural_input_side : 1, change);
-  // The sides are uncorrelated, so this keeps their power as they are drawn together.
-  const float mid = std::sqrt(2 / (1 + settings.width * settings.width));
-  output_mid_.set(mid, change);
-  output_side_.set(mid * settings.width, change);
-  wanted_ = settings.shape;
-  if (change == Change::jump) build(change);
+  input_width_.set_width(natural ? natural_input_width : 1, change);
+  output_width_.set_width_at_equal_power(settings.width, change);
+  room_.set(settings.shape);
 }
 
-void Reverb::convolve(Block block) noexcept {
-  if (engine_.frames_to_tick() == convolution_tick) {
-    if (loading_.done() && built_ != wanted_) build(Change::glide);
-    slicer_.run(credit_per_tick_);
-  }
-  if (channels_ == 1) return engine_.process(block);
-
-  const auto mid_side = [](const float* left, const float* right, float* new_left, float* new_right) {
-    return [=](int i, float mid_gain, float side_gain) {
-      const float mid = mid_gain * (left[i] + right[i]) / 2;
-      const float side = side_gain * (left[i] - right[i]) / 2;
-      new_left[i] = mid + side;
-      new_right[i] = mid - side;
-    };
-  };
-  const auto blend = mid_side(block.in[0], block.in[1], blended_[0].data(), blended_[1].data());
-  for_each_frame(
-      block.frames, [=](int i, float side) { blend(i, 1, side); }, input_side_);
-  block.in = {blended_[0].data(), blended_[1].data()};
-  engine_.process(block);
-  for_each_frame(block.frames, mid_side(block.out[0], block.out[1], block.out[0], block.out[1]), output_mid_,
-                 output_side_);
-  advance_all(block.frames, input_side_, output_mid_, output_side_);
-}
+double Reverb::longest_gap_s() const noexcept { return send_.predelay_s() + longest_reflection_gap_s; }
 
 void Reverb::process(const Block& block) noexcept {
-  send_.process(
-      block, [this] { return engine_.frames_to_tick(); }, [this](const Block& span) { convolve(span); });
+  Block wet = send_.delay(block);
+  if (channels_ == 2) {
+    input_width_.process({.in = wet.in, .out = {narrowed_[0].data(), narrowed_[1].data()}, .frames = wet.frames});
+    wet.in = {narrowed_[0].data(), narrowed_[1].data()};
+  }
+  convolution_.process(wet);
+  if (channels_ == 2) output_width_.process_in_place(wet);
+  send_.mix(block);
 }
 
 }  // namespace echoform

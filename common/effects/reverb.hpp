@@ -1,7 +1,11 @@
 #pragma once
 
+#include <array>
+
+#include "common/blocks/mid_side.hpp"
+#include "common/blocks/send.hpp"
 #include "common/convolution/random_room.hpp"
-#include "common/convolution/send.hpp"
+#include "common/convolution/spillover.hpp"
 
 namespace echoform {
 
@@ -19,23 +23,15 @@ class Reverb {
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
-  [[nodiscard]] double longest_gap_s() const noexcept { return send_.predelay_s() + 0.2; }
+  [[nodiscard]] double longest_gap_s() const noexcept;
 
  private:
-  void build(Change change) noexcept;
-  void convolve(Block block) noexcept;
-
   int channels_;
-  double credit_per_tick_;
   Send send_;
-  ConvolutionEngine engine_;
   RandomRoom room_;
-  RandomRoom::Shape wanted_{}, built_{};
-  Ramp input_side_, output_mid_, output_side_;
-  std::array<Scratch, max_channels> blended_{};
-  Slicer slicer_;
-  ResponseLoader loader_;
-  Task<> loading_;
+  Spillover convolution_;
+  MidSide input_width_, output_width_;
+  std::array<Scratch, max_channels> narrowed_{};
 };
 
 }  // namespace echoform

@@ -1,12 +1,22 @@
 #include "plugins/convolver/file_property.hpp"
 
 #include <lv2/patch/patch.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <string>
+#include <utility>
 
 #include "plugins/adapter/features.hpp"
 #include "plugins/ports/convolver.hpp"
 
 namespace echoform::plugin {
 namespace {
+
+/// Room for both messages of an announcement, without the path.
+constexpr size_t announcement_bytes = 128;
 
 enum class Direction { saving, restoring };
 
@@ -37,6 +47,7 @@ FileProperty::FileProperty(Convolver& dsp, const LV2_Feature* const* features)
   lv2_atom_forge_init(&forge_, map_);
   const auto id = [this](const char* uri) { return map_->map(map_->handle, uri); };
   uris_ = {id(ports::property_uri(ports::convolver, ports::convolver.file_property).c_str()),
+           id(ports::property_uri(ports::convolver, "no_file").c_str()),
            id(LV2_PATCH__Set),
            id(LV2_PATCH__Get),
            id(LV2_PATCH__property),
@@ -74,7 +85,7 @@ void FileProperty::before_run() noexcept {
 void FileProperty::announce_file() noexcept {
   const std::string& path = dsp_.latest().name;
   LV2_Atom_Forge_Frame frame;
-  if (path.empty() || forge_.size - forge_.offset < path.size() + 128) return;
+  if (forge_.size - forge_.offset < path.size() + announcement_bytes) return;
   lv2_atom_forge_frame_time(&forge_, 0);
   lv2_atom_forge_object(&forge_, &frame, 0, uris_.set);
   lv2_atom_forge_key(&forge_, uris_.property);
@@ -101,6 +112,15 @@ void FileProperty::after_run() noexcept {
   lv2_atom_forge_pop(&forge_, &sequence);
 }
 
+/// Null if the file cannot be used and all should stay as it is. Some hosts open a project by choosing its file again,
+/// so a missing one is remembered unless another plays.
+LoadedResponse* FileProperty::load_chosen(const std::string& path) {
+  if (path.empty()) return store_.load_nothing(path);
+  if (LoadedResponse* response = store_.load(path)) return response;
+  const bool missing = access(path.c_str(), F_OK) != 0;
+  return missing && !store_.plays_file() ? store_.load_nothing(path) : nullptr;
+}
+
 LV2_Worker_Status FileProperty::work(LV2_Worker_Respond_Function respond, LV2_Worker_Respond_Handle to, uint32_t size,
                                      const void* data) {
   // A host's queue need not keep messages aligned.
@@ -112,7 +132,7 @@ LV2_Worker_Status FileProperty::work(LV2_Worker_Respond_Function respond, LV2_Wo
   }
   const char* text = static_cast<const char*>(data) + sizeof(LV2_Atom);
   const std::string path(text, strnlen(text, request.atom.size));
-  const LoadedResponse* response = path.empty() ? store_.load_nothing() : store_.load(path);
+  const LoadedResponse* response = load_chosen(path);
   return respond(to, sizeof(void*), static_cast<const void*>(&response));
 }
 
@@ -125,12 +145,18 @@ LV2_Worker_Status FileProperty::work_response(uint32_t /*size*/, const void* dat
   return LV2_WORKER_SUCCESS;
 }
 
+/// A state that says nothing of the file is a preset of controls alone, so "no file" has to be said.
 LV2_State_Status FileProperty::save(LV2_State_Store_Function store, LV2_State_Handle to,
                                     const LV2_Feature* const* features) {
+  constexpr uint32_t flags = LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE;
+  if (map_ == nullptr) return LV2_STATE_SUCCESS;
   const std::string path = store_.path();
-  if (path.empty()) return LV2_STATE_SUCCESS;
+  if (path.empty()) {
+    const int32_t yes = 1;
+    return store(to, uris_.no_file, &yes, sizeof yes, forge_.Bool, flags);
+  }
   const std::string saved = mapped(path, Direction::saving, features);
-  return store(to, uris_.file, saved.c_str(), saved.size() + 1, forge_.Path, LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE);
+  return store(to, uris_.file, saved.c_str(), saved.size() + 1, forge_.Path, flags);
 }
 
 /// Loads at once, so that an export that follows has the response from its first sample.
@@ -140,14 +166,19 @@ LV2_State_Status FileProperty::restore(LV2_State_Retrieve_Function retrieve, LV2
   size_t size = 0;
   uint32_t type = 0;
   uint32_t flags = 0;
-  const auto* text = static_cast<const char*>(retrieve(from, uris_.file, &size, &type, &flags));
-  if (text == nullptr) return LV2_STATE_SUCCESS;
-  if (type != forge_.Path) return LV2_STATE_ERR_BAD_TYPE;
-  const std::string path = mapped({text, strnlen(text, size)}, Direction::restoring, features);
+  std::string path;
+  if (const auto* text = static_cast<const char*>(retrieve(from, uris_.file, &size, &type, &flags))) {
+    if (type != forge_.Path) return LV2_STATE_ERR_BAD_TYPE;
+    path.assign(text, strnlen(text, size));
+  } else if (retrieve(from, uris_.no_file, &size, &type, &flags) == nullptr) {
+    return LV2_STATE_SUCCESS;
+  }
+  if (!path.empty()) path = mapped(path, Direction::restoring, features);
+
   while (const LoadedResponse* retired = dsp_.take_retired()) store_.free(retired);
-  if (LoadedResponse* response = store_.load(path)) dsp_.offer(response);
+  LoadedResponse* response = path.empty() ? nullptr : store_.load(path);
   // A file that is missing today stays in the project, and loads when its disk is back.
-  store_.set_path(path);
+  dsp_.offer(response != nullptr ? response : store_.load_nothing(path));
   announce_ = true;
   return LV2_STATE_SUCCESS;
 }

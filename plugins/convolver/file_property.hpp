@@ -36,6 +36,7 @@ class FileProperty {
 
   void read_message(const LV2_Atom_Object& message) noexcept;
   void announce_file() noexcept;
+  LoadedResponse* load_chosen(const std::string& path);
 
   Convolver& dsp_;
   ResponseStore store_;
@@ -43,7 +44,7 @@ class FileProperty {
   LV2_Worker_Schedule* worker_;
   LV2_Atom_Forge forge_{};
   struct {
-    LV2_URID file, set, get, property, value, state_changed;
+    LV2_URID file, no_file, set, get, property, value, state_changed;
   } uris_{};
   const LV2_Atom_Sequence* control_ = nullptr;
   LV2_Atom_Sequence* notify_ = nullptr;

@@ -4,45 +4,60 @@
 #include <soxr.h>
 #include <sys/stat.h>
 
+#include <algorithm>
+#include <cerrno>
+#include <cmath>
 #include <cstring>
 #include <memory>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
+#include <vector>
 
 namespace echoform::plugin {
 namespace {
 
 using Samples = std::vector<float>;
 
+/// How far the resampler rings to either side of a sample, at the lower of the two rates.
+constexpr double resampler_ringing_frames = 256;
+
 double energy_of(const Samples& samples) {
   return std::accumulate(samples.begin(), samples.end(), 0.0,
                          [](double sum, double sample) { return sum + sample * sample; });
 }
 
-/// The resampler rings before a sharp start. Cutting that off would change the gain, so as much of it is kept as
-/// matters; that delays a response which starts at its very first sample by a millisecond or so.
-void resample(std::vector<Samples>& channels, double from, double to) {
-  const double ratio = to / from;
-  // A whole number of frames at both rates, so that a response with a quiet start keeps its timing.
-  const auto unit = static_cast<size_t>(from) / std::gcd(static_cast<size_t>(from), static_cast<size_t>(to));
-  const size_t padding = (static_cast<size_t>(256 / std::min(ratio, 1.0)) / unit + 1) * unit;
-  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
-  auto cut = static_cast<size_t>(std::lround(static_cast<double>(padding) * ratio));
-  for (Samples& samples : channels) {
-    samples.insert(samples.begin(), padding, 0);
-    samples.resize(samples.size() + static_cast<size_t>(256 / std::min(ratio, 1.0)));
-    Samples converted(static_cast<size_t>(static_cast<double>(samples.size()) * ratio));
-    const soxr_error_t error = soxr_oneshot(from, to, 1, samples.data(), samples.size(), nullptr, converted.data(),
-                                            converted.size(), nullptr, nullptr, &quality, nullptr);
-    if (error != nullptr) throw std::runtime_error(std::string("it cannot be resampled: ") + error);
-    for (float& sample : converted) sample /= static_cast<float>(ratio);
-    double allowance = 1e-4 * energy_of(converted);
-    size_t quiet = 0;
-    while (quiet < cut && (allowance -= converted[quiet] * converted[quiet]) >= 0) ++quiet;
-    cut = quiet;
-    samples = std::move(converted);
+/// The resampler rings before a sharp start. Keeping that ringing would delay the response, and cutting it off would
+/// change the gain. So it is reflected through the sample at `start`, which keeps both.
+void drop_lead_in(Samples& samples, size_t start) {
+  for (size_t early = 1; early <= start; ++early) {
+    const float ringing = samples[start - early];
+    samples[start] += 2 * ringing;
+    samples[start + early] -= ringing;
   }
-  for (Samples& samples : channels) samples.erase(samples.begin(), samples.begin() + static_cast<std::ptrdiff_t>(cut));
+  samples.erase(samples.begin(), samples.begin() + static_cast<std::ptrdiff_t>(start));
+}
+
+void resample(Samples& samples, double from, double to) {
+  const double ratio = to / from;
+  const auto ringing = static_cast<size_t>(resampler_ringing_frames / std::min(ratio, 1.0));
+  // The lead-in is a whole number of frames at both rates, so that the response keeps its timing.
+  const auto unit = static_cast<size_t>(from) / std::gcd(static_cast<size_t>(from), static_cast<size_t>(to));
+  const size_t lead_in = (ringing / unit + 1) * unit;
+  const auto start = static_cast<size_t>(std::lround(static_cast<double>(lead_in) * ratio));
+  samples.insert(samples.begin(), lead_in, 0);
+  samples.resize(samples.size() + ringing);
+
+  const auto length = static_cast<size_t>(static_cast<double>(samples.size()) * ratio);
+  Samples converted(std::max(length, 2 * start + 1));
+  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
+  const soxr_error_t error = soxr_oneshot(from, to, 1, samples.data(), samples.size(), nullptr, converted.data(),
+                                          length, nullptr, nullptr, &quality, nullptr);
+  if (error != nullptr) throw std::runtime_error(std::string("it cannot be resampled: ") + error);
+  for (float& sample : converted) sample /= static_cast<float>(ratio);
+  drop_lead_in(converted, start);
+  converted.resize(length - start);
+  samples = std::move(converted);
 }
 
 }  // namespace
@@ -73,7 +88,8 @@ Response read_response(const std::string& path, double rate) {
   for (const Samples& samples : response.channels) energy += energy_of(samples);
   if (energy < 1e-20) throw std::runtime_error("it is empty or silent; pick another file");
   response.normal_gain = static_cast<float>(1 / std::sqrt(energy / std::min(info.channels, 2)));
-  if (info.samplerate != rate) resample(response.channels, info.samplerate, rate);
+  if (info.samplerate == rate) return response;
+  for (Samples& samples : response.channels) resample(samples, info.samplerate, rate);
   return response;
 }
 

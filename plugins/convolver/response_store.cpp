@@ -11,23 +11,24 @@ ResponseStore::ResponseStore(double rate, int channels, const LV2_Feature* const
                       find_feature<LV2_Log_Log>(features, LV2_LOG__log));
 }
 
-LoadedResponse* ResponseStore::keep(const Response& response) {
-  auto loaded = std::make_unique<LoadedResponse>(response, channels_);
+LoadedResponse* ResponseStore::keep(const Response& response, bool is_file) {
+  auto loaded = std::make_unique<LoadedResponse>(response, rate_, channels_);
   const std::lock_guard lock(mutex_);
   path_ = response.name;
+  plays_file_ = is_file;
   return responses_.emplace_back(std::move(loaded)).get();
 }
 
 LoadedResponse* ResponseStore::load(const std::string& path) {
   try {
-    return keep(read_response(path, rate_));
+    return keep(read_response(path, rate_), true);
   } catch (const std::exception& error) {
     lv2_log_error(&logger_, "cannot load the response '%s': %s\n", path.c_str(), error.what());
     return nullptr;
   }
 }
 
-LoadedResponse* ResponseStore::load_nothing() { return keep({.channels = {{1.0F}}}); }
+LoadedResponse* ResponseStore::load_nothing(const std::string& path) { return keep({.name = path}, false); }
 
 void ResponseStore::free(const LoadedResponse* response) {
   const std::lock_guard lock(mutex_);
@@ -39,9 +40,9 @@ std::string ResponseStore::path() {
   return path_;
 }
 
-void ResponseStore::set_path(const std::string& path) {
+bool ResponseStore::plays_file() {
   const std::lock_guard lock(mutex_);
-  path_ = path;
+  return plays_file_;
 }
 
 }  // namespace echoform::plugin

@@ -5,6 +5,8 @@
 
 #include <memory>
 #include <mutex>
+#include <string>
+#include <vector>
 
 #include "common/effects/convolver.hpp"
 
@@ -17,16 +19,16 @@ class ResponseStore {
 
   /// Null, with the cause in the host's log, if the file cannot be used.
   LoadedResponse* load(const std::string& path);
-  /// One that passes the input.
-  LoadedResponse* load_nothing();
+  /// One that passes the input. It stands in for the file at `path`, or for no file if that is empty.
+  LoadedResponse* load_nothing(const std::string& path);
   void free(const LoadedResponse* response);
 
   /// What a saved project should name.
   [[nodiscard]] std::string path();
-  void set_path(const std::string& path);
+  [[nodiscard]] bool plays_file();
 
  private:
-  LoadedResponse* keep(const Response& response);
+  LoadedResponse* keep(const Response& response, bool is_file);
 
   double rate_;
   int channels_;
@@ -34,6 +36,7 @@ class ResponseStore {
   std::mutex mutex_;
   std::vector<std::unique_ptr<LoadedResponse>> responses_;
   std::string path_;
+  bool plays_file_ = false;
 };
 
 }  // namespace echoform::plugin

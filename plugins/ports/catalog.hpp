@@ -8,6 +8,7 @@
 #include "plugins/ports/dereverb.hpp"
 #include "plugins/ports/echo.hpp"
 #include "plugins/ports/flanger.hpp"
+#include "plugins/ports/hall.hpp"
 #include "plugins/ports/multidelay.hpp"
 #include "plugins/ports/multitap.hpp"
 #include "plugins/ports/reverb.hpp"
@@ -15,6 +16,6 @@
 namespace echoform::ports {
 
 inline constexpr std::array catalog{&comb,     &multidelay, &multitap, &deecho, &reverb, &convolver,
-                                    &dereverb, &echo,       &flanger,  &chorus, &cancel};
+                                    &dereverb, &echo,       &flanger,  &chorus, &cancel, &hall};
 
 }  // namespace echoform::ports

@@ -1,14 +1,20 @@
 #pragma once
 
+#include <array>
+#include <string_view>
+
+#include "plugins/ports/cuts.hpp"
 #include "plugins/ports/port.hpp"
 
 namespace echoform::ports {
 
+inline constexpr std::string_view echo_notes =
+    "off|1/1|1/2d|1/2|1/2t|1/4d|1/4|1/4t|1/8d|1/8|1/8t|1/16d|1/16|1/16t|1/32";
 /// The lengths of the `sync` choices, in quarter notes.
 inline constexpr std::array echo_note_beats{0.0,  4.0, 3.0,     2.0,   4.0 / 3, 1.5,     1.0,  2.0 / 3,
                                             0.75, 0.5, 1.0 / 3, 0.375, 0.25,    1.0 / 6, 0.125};
-inline constexpr float echo_low_cut_off_hz = 10;
-inline constexpr float echo_high_cut_off_hz = 20000;
+/// The minimum of `delay_right`, which is under any real delay.
+inline constexpr float echo_follows_left_ms = 4;
 
 inline constexpr std::array echo_controls{
     Control{.symbol = "delay",
@@ -24,7 +30,7 @@ inline constexpr std::array echo_controls{
             .scale = Scale::choice,
             .group = "Time",
             .help = "A note value at the tempo, up to 8 s; d is dotted and t a triplet.",
-            .choices = "off|1/1|1/2d|1/2|1/2t|1/4d|1/4|1/4t|1/8d|1/8|1/8t|1/16d|1/16|1/16t|1/32"},
+            .choices = echo_notes},
     Control{.symbol = "tempo",
             .name = "Tempo",
             .range = {20, 120, 400},
@@ -46,14 +52,14 @@ inline constexpr std::array echo_controls{
             .help = "Share of each repeat that comes round again."},
     Control{.symbol = "low_cut",
             .name = "Low cut",
-            .range = {echo_low_cut_off_hz, 120, 2000},
+            .range = {low_cut_off_hz, 120, 2000},
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Repeats",
             .help = "Thins each repeat below this; the minimum is off."},
     Control{.symbol = "high_cut",
             .name = "High cut",
-            .range = {200, 5000, echo_high_cut_off_hz},
+            .range = {200, 5000, high_cut_off_hz},
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Repeats",
@@ -84,14 +90,84 @@ inline constexpr std::array echo_controls{
             .help = "Bypass lets the repeats ring out."},
     dry_level(0),
     wet_level(-9),
+    Control{.symbol = "delay_right",
+            .name = "Right delay",
+            .range = {echo_follows_left_ms, echo_follows_left_ms, 8000},
+            .unit = Unit::ms,
+            .scale = Scale::logarithmic,
+            .group = "Time",
+            .help = "A time of its own for the right side; the minimum follows the left.",
+            .traits = optional | stereo_only},
+    Control{.symbol = "sync_right",
+            .name = "Right sync",
+            .range = {0, 0, 14},
+            .scale = Scale::choice,
+            .group = "Time",
+            .help = "A note value of its own for the right side.",
+            .traits = optional | stereo_only,
+            .choices = echo_notes},
+    Control{.symbol = "tempo_source",
+            .name = "Tempo from",
+            .range = {0, 0, 1},
+            .scale = Scale::choice,
+            .group = "Time",
+            .help = "Whether note values follow the host's tempo or your own.",
+            .traits = optional,
+            .choices = "host|own"},
+    Control{.symbol = "own_tempo",
+            .name = "Own tempo",
+            .range = {20, 120, 400},
+            .unit = Unit::bpm,
+            .group = "Time",
+            .help = "The tempo while it does not come from the host.",
+            .traits = optional},
+    Control{.symbol = "tap",
+            .name = "Tap",
+            .range = {0, 0, 1},
+            .scale = Scale::toggle,
+            .group = "Time",
+            .help = "Press on the beat to set the tempo, or the delay if sync is off.",
+            .traits = optional | trigger},
+    Control{.symbol = "tapped_tempo",
+            .name = "Tapped tempo",
+            .range = {0, 0, 400},
+            .unit = Unit::bpm,
+            .group = "Time",
+            .help = "In use until you change the delay or the tempo; 0 is none.",
+            .traits = optional | output},
+    Control{.symbol = "wow",
+            .name = "Wow",
+            .range = {0, 0, 1},
+            .group = "Tape",
+            .help = "A slow drift of the pitch.",
+            .traits = optional},
+    Control{.symbol = "flutter",
+            .name = "Flutter",
+            .range = {0, 0, 1},
+            .group = "Tape",
+            .help = "A quick tremble of the pitch.",
+            .traits = optional},
+    Control{.symbol = "saturation",
+            .name = "Saturation",
+            .range = {0, 0, 1},
+            .group = "Tape",
+            .help = "Rounds off loud repeats, and keeps high feedback from piling up.",
+            .traits = optional},
+    Control{.symbol = "diffusion",
+            .name = "Diffusion",
+            .range = {0, 0, 1},
+            .group = "Tape",
+            .help = "Blurs each repeat more than the last.",
+            .traits = optional},
 };
 
 inline constexpr Effect echo{
     .name = "echo",
     .title = "Echo",
     .lv2_class = "DelayPlugin",
-    .help = "A musician's delay: tempo sync, filtered repeats, ping-pong, ducking and freeze.",
+    .help = "A musician's delay: tempo sync, filters, tape wobble and saturation, ping-pong, ducking and freeze.",
     .controls = echo_controls,
+    .saves_state = true,
 };
 
 }  // namespace echoform::ports

@@ -21,6 +21,8 @@ enum Trait : unsigned {
   /// Added after the plugin's first release. A host may leave it unconnected, and it then acts as its default, which
   /// must keep the released sound. Such controls go at the end of their table.
   optional = 1U << 4U,
+  /// A button: the host puts it back to its default after one block.
+  trigger = 1U << 5U,
 };
 
 struct Range {

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "tests/bench/cancellers.hpp"
+#include "tests/bench/halls.hpp"
 #include "tests/bench/timing.hpp"
 
 namespace echoform::bench {
@@ -54,6 +55,8 @@ void delays() {
       Race{"`echo`, filters on", plugin("echo"), plugin("urn:ardour:a-delay"), "Ardour `a-delay`"},
       Race{"`echo-stereo`, filters on", plugin("echo-stereo"), plugin("http://drobilla.net/plugins/mda/Delay"),
            "mda `Delay`"},
+      Race{"`echo`, `tape`", plugin("echo", {}, "tape"), plugin(swh + "tapeDelay"), "swh `tapeDelay`"},
+      Race{"`hall-stereo`", plugin("hall-stereo"), plugin(dragonfly_hall), "Dragonfly Hall"},
       Race{"`flanger`", plugin("flanger"), plugin(swh + "flanger"), "swh `flanger`"},
       Race{"`chorus`, 3 voices", plugin("chorus", {{"voices", 3}}), plugin(swh + "multivoiceChorus", {{"voices", 3}}),
            "swh `multivoiceChorus`"},
@@ -134,9 +137,10 @@ int main(int argc, char** argv) try {
   namespace bench = echoform::bench;
   const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},           {"cancellers", bench::cancellers},
                                                  {"compilers", bench::compilers},     {"delays", bench::delays},
-                                                 {"convolution", bench::convolution}, {"removal", bench::removal}};
+                                                 {"convolution", bench::convolution}, {"halls", bench::halls},
+                                                 {"removal", bench::removal}};
   if (argc > 1 && !tables.contains(argv[1]))
-    throw std::invalid_argument("the tables are blocks, cancellers, compilers, convolution, delays and removal");
+    throw std::invalid_argument("the tables are blocks, cancellers, compilers, convolution, delays, halls and removal");
   for (const auto& [name, print] : tables) {
     if (argc > 1 && name != argv[1]) continue;
     print();

@@ -8,15 +8,14 @@ namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(convolution)
 
 Signals through_engine(const Signals& responses, Signals input) {
-  LoadedResponse loaded({.channels = responses}, static_cast<int>(input.size()));
+  LoadedResponse loaded({.channels = responses}, 48000, static_cast<int>(input.size()));
   Signals output = input;
   std::mt19937 random(1);
   for (size_t done = 0; done < input[0].size();) {
-    const size_t frames =
-        std::min<size_t>({input[0].size() - done, static_cast<size_t>(loaded.engine.frames_to_tick()), random() % 200});
-    loaded.engine.process({{&input.front()[done], &input.back()[done]},
-                           {&output.front()[done], &output.back()[done]},
-                           static_cast<int>(frames)});
+    const size_t frames = std::min<size_t>(input[0].size() - done, random() % 200);
+    loaded.convolution.process({{&input.front()[done], &input.back()[done]},
+                                {&output.front()[done], &output.back()[done]},
+                                static_cast<int>(frames)});
     done += frames;
   }
   return output;

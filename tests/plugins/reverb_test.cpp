@@ -2,6 +2,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
+#include "common/convolution/random_room.hpp"
+#include "tests/support/reverbs.hpp"
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {
@@ -26,18 +28,6 @@ double rt60_of(const Signal& response, int rate) {
     between += db(left / total) < -5 && db(left / total) >= -35 ? 1 : 0;
   }
   return 2.0 * static_cast<double>(between) / rate;
-}
-
-/// Abel and Huang's echo density: near 0 for a few reflections, and 1 for Gaussian noise.
-double echo_density(View window) {
-  const double deviation = std::sqrt(energy(window) / static_cast<double>(window.size()));
-  const auto outside =
-      std::count_if(window.begin(), window.end(), [=](float sample) { return std::abs(sample) > deviation; });
-  return static_cast<double>(outside) / static_cast<double>(window.size()) / std::erfc(1 / std::sqrt(2));
-}
-
-double correlation(const Signal& a, const Signal& b) {
-  return (energy(mixed(a, b)) - energy(a) - energy(b)) / 2 / std::sqrt(energy(a) * energy(b));
 }
 
 BOOST_AUTO_TEST_CASE(undamped_it_decays_as_set) {
@@ -68,6 +58,10 @@ BOOST_AUTO_TEST_CASE(damping_shortens_the_highs) {
   };
   BOOST_TEST(band_rt60(400) > 0.85);
   BOOST_TEST(band_rt60(6000) < 0.5);
+  for (const double hz : {1000, 3000, 6000}) {
+    BOOST_TEST(RandomRoom::decay_at({.decay_s = 1, .damping = 1}, hz, 48000) == band_rt60(hz),
+               boost::test_tools::tolerance(0.15));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(it_grows_dense_and_neither_rings_nor_flutters) {

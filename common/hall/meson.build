@@ -1,0 +1,6 @@
+core_sources += files(
+  'absorption.cpp',
+  'delay_bank.cpp',
+  'diffuser.cpp',
+  'feedback_network.cpp',
+)

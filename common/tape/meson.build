@@ -1,0 +1,5 @@
+core_sources += files(
+  'saturator.cpp',
+  'smear.cpp',
+  'tap_tempo.cpp',
+)

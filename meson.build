@@ -50,6 +50,7 @@ subdir('jack-host')
 subdir('pipewire')
 subdir('cli')
 subdir('packaging')
+subdir('training')
 if get_option('tests').enabled()
   subdir('tests')
 endif

@@ -30,7 +30,7 @@ def wander(random: Random, samples: int, knots: float) -> Audio:
     count = int(knots) + 2
     steps = samples // (count - 1) + 1
     points = white(random, count)
-    lines = points[:-1, None] + np.diff(points)[:, None] * np.linspace(0, 1, steps, endpoint=False, dtype="f4")
+    lines: Audio = points[:-1, None] + np.diff(points)[:, None] * np.linspace(0, 1, steps, endpoint=False, dtype="f4")
     return lines.ravel()[:samples]
 
 

@@ -47,7 +47,7 @@ class ExampleMaker:
                                         magnitudes.ctypes)
         # The loss must not depend on level either.
         wanted, heard = (np.mean(np.square(magnitudes[:, row] ** 3)) for row in (WITHOUT_BOTH, HEARD))
-        magnitudes /= (wanted + 0.05 * heard + 1e-20) ** (1 / 6)
+        magnitudes /= (wanted + 0.03 * heard + 1e-20) ** (1 / 6)
         labels = np.array([offline, scene.room, scene.is_music, scene.is_quiet], "f4")
         return Example(features, magnitudes, labels)
 

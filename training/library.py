@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from arrays import Audio, Random
+from arrays import Audio, Random, unit
 from sources import FLITE_VOICES, PACKAGES, SOURCES
 
 LONGEST_TAKE_S = 45
@@ -20,6 +20,7 @@ LEAST_RANGE_DB = 34
 # A voice was recorded in a room if its takes' steepest fall within 60 ms is typically less than this.
 LEAST_FALL_DB = 17
 LEAST_VOICE_S = 15
+# A take's ends are cut where they lie this far under its loudest.
 TRIM_DB = 36
 # One voice in this many is kept for validation.
 HELD_OUT_EVERY = 11
@@ -49,7 +50,7 @@ class Family:
         if random.random() < 0.5:
             index = int(random.integers(len(self.ends)))
         take: Audio = self.samples[self.ends[index - 1] if index else 0:self.ends[index]].astype("f4")
-        return take / (take.std() + 1e-9)
+        return unit(take)
 
 
 def fetch(work: Path) -> None:
@@ -70,7 +71,8 @@ def fetch(work: Path) -> None:
 
 def synthesise_speech(work: Path) -> None:
     """Most recorded takes are single words, so flite adds running English: it reads licences aloud."""
-    text = " ".join(Path("/usr/share/common-licenses", name).read_text() for name in ("GFDL-1.3", "Artistic", "CC0-1.0"))
+    licences = Path("/usr/share/common-licenses")
+    text = " ".join((licences / name).read_text() for name in ("GFDL-1.3", "Artistic", "CC0-1.0"))
     sentences = [" ".join(words.split()[:30]) for words in re.split(r"[.;:]", text) if len(words.split()) > 5]
     for index, sentence in enumerate(sentences):
         path = work / "packages" / "flite" / FLITE_VOICES[index % len(FLITE_VOICES)] / f"{index}.wav"
@@ -116,6 +118,7 @@ def read_families(work: Path, kind: str) -> dict[tuple[str, int], list[Audio]]:
             try:
                 with soundfile.SoundFile(path) as file:
                     rate = file.samplerate
+                    file.seek(max(file.frames - LONGEST_TAKE_S * rate, 0) // 2)
                     take = file.read(LONGEST_TAKE_S * rate, "float32", always_2d=True)[:, 0]
             except RuntimeError:
                 continue

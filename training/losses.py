@@ -4,20 +4,23 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from examples import CELLS, DRY, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_ROOM
+from examples import CELLS, DRY, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE, WITHOUT_ROOM
 
 # For the gains that remove the room, the noise, and both.
 GAIN_WEIGHTS = (0.7, 0.5, 1)
 # Taking away some of the voice costs this much more than leaving as much of the rest.
 DULLING_PENALTY = 0.25
 INTELLIGIBILITY_WEIGHT = 0.05
+# Quiet scenes are few, so each counts for more.
+QUIET_WEIGHT = 1.5
 VERDICT_WEIGHT = 0.004
 # Cells above 4 kHz are bands of many bins.
 CELL_WEIGHTS = torch.cat([torch.ones(128), torch.full((16,), 2.5), torch.full((16,), 1.5)])
 
 # ESTOI (Jensen and Taal, 2016) compares third-octave envelopes from 150 Hz up, over 384 ms.
 EDGES = np.rint(150 * 2 ** ((np.arange(16) - 0.5) / 3) / 31.25)
-THIRD_OCTAVES = torch.tensor((np.arange(CELLS)[:, None] >= EDGES[:-1]) & (np.arange(CELLS)[:, None] < EDGES[1:])).float()
+THIRD_OCTAVES = torch.tensor([[low <= cell < high for low, high in zip(EDGES, EDGES[1:])] for cell in range(CELLS)],
+                             dtype=torch.float32)
 SEGMENT_FRAMES, SEGMENT_STEP = 24, 8
 # A frame 40 dB under the loudest is a pause.
 PAUSE_SHARE = 0.01
@@ -59,11 +62,16 @@ def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) 
     by_example = ((errors * errors).sum(0) * CELL_WEIGHTS).mean(2) / len(gains)
 
     # Where noise is left in, it would hide what the room's gain does for intelligibility.
-    without_room, _, without_both = results.unbind(2)
+    without_room, without_noise, without_both = results.unbind(2)
     dry = magnitudes[:, :, DRY]
     quiet = (is_quiet * is_voice).nonzero()[:, 0]
     clarity = (intelligibility(without_both, dry) * is_voice).sum()
     quiet_clarity = intelligibility(without_room[:, quiet], dry[:, quiet]).sum() if len(quiet) else 0
+
+    # A dry, quiet voice is to come through the removal of noise as it is.
+    plain = (is_quiet * (room == 0)).nonzero()[:, 0]
+    wanted = magnitudes[:, plain, WITHOUT_NOISE]
+    plain_clarity = intelligibility(without_noise[:, plain], wanted).sum() if len(plain) else 0
 
     truths = torch.stack([room.clamp(min=0), is_music], 1).expand_as(verdicts)
     surprise = functional.binary_cross_entropy_with_logits(verdicts, truths, reduction="none").mean(0)
@@ -72,5 +80,5 @@ def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) 
         "clarity": clarity / (is_voice.sum() + 1e-6),
         "verdict": (surprise[:, 0] * room_known + surprise[:, 1]).mean(),
     }
-    reward = INTELLIGIBILITY_WEIGHT * (clarity + 1.5 * quiet_clarity) / len(room)
+    reward = INTELLIGIBILITY_WEIGHT * (clarity + QUIET_WEIGHT * (quiet_clarity + plain_clarity)) / len(room)
     return {"total": terms["error"] - reward + VERDICT_WEIGHT * terms["verdict"], **terms}

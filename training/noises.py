@@ -66,6 +66,35 @@ def events(random: Random, family: Family, samples: int, rate: int) -> Audio:
     return sounds.stretched(x, samples)
 
 
+def bangs(random: Random, samples: int, rate: int) -> Audio:
+    """Slams, knocks and bumps of the microphone: a few blows that ring, each now and then with a rattle or a creak."""
+    x = np.zeros(samples, "f4")
+    seconds = np.arange(fft.next_fast_len(rate * 3 // 4, real=True), dtype="f4") / rate
+    for _ in range(random.integers(1, 4)):
+        blow = np.zeros_like(seconds)
+        for _ in range(2):
+            ring_s = log_uniform(random, 0.008, 0.15)
+            blow += steady(random, len(seconds), rate) * np.exp(seconds * np.float32(-1 / ring_s))
+        if random.random() < 0.25:
+            hz = log_uniform(random, 30, 1500) * np.exp(0.2 * wander(random, len(seconds), 5))
+            creak = fft.rfft(np.diff(np.cumsum(hz) // rate, prepend=0).astype("f4"))
+            creak *= colour(random, len(creak), rate / 2, 9)
+            blow += gain(random.uniform(-20, -5)) * unit(fft.irfft(creak, len(seconds)))
+        blow *= 1 - seconds / seconds[-1]
+        for start in random.integers(samples, size=1 + random.poisson(log_uniform(random, 0.1, 1) * samples / rate)):
+            for delay_s in np.r_[0, random.uniform(0.02, 0.3, random.integers(3))]:
+                add_at(x, start + int(delay_s * rate), blow * np.float32(gain(random.normal(0, 5))))
+    return unit(x)
+
+
+def rumble(random: Random, samples: int, rate: int) -> Audio:
+    """Traffic and ventilation, which even quiet rooms have."""
+    spectrum = np.zeros(samples // 2 + 1, "c8")
+    hz = np.arange(500 * samples // rate) * rate / samples
+    spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / (1 + (hz / random.uniform(20, 100)) ** 3)
+    return unit(fft.irfft(spectrum, samples))
+
+
 def babble(random: Random, voices: list[Family], samples: int, rate: int) -> Audio:
     """Each of a few voices is heard several times over, at other moments."""
     x = np.zeros(samples, "f4")

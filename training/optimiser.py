@@ -23,7 +23,7 @@ def orthogonalised(matrix: Tensor) -> Tensor:
 class Optimiser:
     def __init__(self, network: nn.Module) -> None:
         self.matrices: list[Tensor] = []
-        others = []
+        others: list[Tensor] = []
         for name, values in network.named_parameters():
             is_matrix = name.endswith("weight") and min(values.shape) >= LEAST_SIDE
             (self.matrices if is_matrix else others).append(values)

@@ -17,7 +17,17 @@ from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
 MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.1, 0.05, 0.015
 # Shares of the scenes with a dry voice.
 NO_ROOM, MOVING, TWO_TALKERS = 0.2, 0.5, 0.2
-QUIET, STEREO, CODED, CLIPPED = 0.3, 0.06, 0.04, 0.03
+QUIET, STEREO, CODED, CLIPPED = 0.27, 0.12, 0.04, 0.03
+WITH_RUMBLE = 0.25
+# A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
+ROOM_TONE_DB = (38, 75)
+# Of the noisy scenes.
+WITH_LOUD_EVENTS = 0.2
+NOISES = {"steady": 0.2, "hum": 0.1, "gusty": 0.07, "grains": 0.13, "ambience": 0.18, "events": 0.15, "babble": 0.13,
+          "music": 0.04}
+# Anything livelier could be part of the music.
+NOISES_UNDER_MUSIC = {"steady": 0.66, "hum": 0.2, "gusty": 0.14}
+SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains}
 
 
 @dataclass
@@ -54,22 +64,16 @@ class Composer:
         return x
 
     def one_noise(self, random: Random, samples: int, rate: int, under_music: bool) -> Audio:
-        kind = random.random() * (0.5 if under_music else 1)
-        if kind < 0.2:
-            return noises.steady(random, samples, rate)
-        if kind < 0.3:
-            return noises.hum(random, samples, rate)
-        if kind < 0.37:
-            return noises.gusty(random, samples, rate)
-        if kind < 0.5 and not under_music:
-            return noises.grains(random, samples, rate)
-        if kind < 0.5:
-            return noises.steady(random, samples, rate)
-        if kind < 0.68:
-            return sounds.excerpt(random, sounds.pick(random, self.noises), samples, rate, log_uniform(random, 0.6, 1.7))
-        if kind < 0.83:
+        shares = NOISES_UNDER_MUSIC if under_music else NOISES
+        kind = random.choice(list(shares), p=list(shares.values()))
+        if kind in SYNTHETIC_NOISES:
+            return SYNTHETIC_NOISES[kind](random, samples, rate)
+        if kind == "ambience":
+            speed = log_uniform(random, 0.6, 1.7)
+            return sounds.excerpt(random, sounds.pick(random, self.noises), samples, rate, speed)
+        if kind == "events":
             return noises.events(random, sounds.pick(random, self.noises), samples, rate)
-        if kind < 0.96:
+        if kind == "babble":
             return far_away(random, noises.babble(random, self.crowd, samples, rate), rate)
         return 0.5 * far_away(random, sounds.music(random, self.songs, self.kits, samples, rate), rate)
 
@@ -84,17 +88,41 @@ class Composer:
             return level * far_away(random, x, rate)
         return level * unit(filtered(x, colour(random, samples // 2 + 1, rate / 2, 3, random.uniform(-2, 1.5))))
 
+    def loud_events(self, random: Random, samples: int, rate: int) -> Audio:
+        if random.random() < 0.5:
+            x = noises.bangs(random, samples, rate)
+        else:
+            x = noises.events(random, sounds.pick(random, self.noises), samples, rate)
+        return far_away(random, x, rate) if random.random() < 0.6 else x
+
+    def background(self, random: Random, samples: int, rate: int, is_quiet: bool, under_music: bool) -> Audio:
+        """At its level against a foreground of unit RMS."""
+        if is_quiet:
+            x = np.zeros(samples, "f4")
+        elif under_music:
+            x = self.noise(random, samples, rate, True) * gain(-random.uniform(10, 34))
+        elif random.random() < WITH_LOUD_EVENTS:
+            x = self.loud_events(random, samples, rate) * gain(random.uniform(-10, 12))
+            x = x + self.noise(random, samples, rate, False) * gain(-random.uniform(15, 50))
+        else:
+            x = self.noise(random, samples, rate, False) * gain(-float(np.clip(random.normal(12, 9), -5, 34)))
+        if random.random() < WITH_RUMBLE:
+            x = x + noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
+        x += white(random, samples) * gain(-random.uniform(60, 100))
+        return x
+
     def draw(self, random: Random, samples: int, rate: int) -> Scene:
         kind = random.random()
         is_music = kind < MUSIC
         is_roomy = MUSIC <= kind < MUSIC + ROOMY_VOICE
         channels = 2 if random.random() < STEREO else 1
         padded = int(fft.next_fast_len(samples + int(rooms.LONGEST_S * rate), real=True))
+        fast = int(fft.next_fast_len(samples, real=True))
         if is_music:
-            source = sounds.music(random, self.songs, self.kits, fft.next_fast_len(samples, real=True), rate)
+            source = sounds.music(random, self.songs, self.kits, fast, rate)
         else:
             voices = self.roomy_voices if is_roomy else self.dry_voices
-            source = self.talk(random, voices, fft.next_fast_len(samples, real=True), rate)
+            source = self.talk(random, voices, fast, rate)
         spectrum = fft.rfft(source[:samples], padded)
         spectrum *= microphone(random, len(spectrum), rate)
         dry = fft.irfft(spectrum, padded)[:samples]
@@ -107,18 +135,14 @@ class Composer:
         level = np.float32(1 / (whole.std() + 1e-9))
 
         is_quiet = random.random() < (0.6 if is_music else QUIET)
-        fast = fft.next_fast_len(samples, real=True)
-        if is_quiet:
-            noise = noises.steady(random, fast, rate) * gain(-random.uniform(38, 85))
-        else:
-            under_db = float(np.clip(random.normal(22 if is_music else 13, 9), 10 if is_music else -4, 38))
-            noise = self.noise(random, fast, rate, is_music) * gain(-under_db)
-        noise = noise[:samples] + white(random, samples) * gain(-random.uniform(60, 100))
+        noise = self.background(random, fast, rate, is_quiet, is_music)[:samples]
         noise = np.stack([noise, np.roll(noise, samples // 2)][:channels])
         if kind > 1 - NOISE_ALONE:
             level, reverb_db = np.float32(0), -100
-        whole, kept = level * whole, level * kept
-        all_sounds = np.stack([damaged(random, whole + noise, rate), kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
+        tone = noises.steady(random, fast, rate)[:samples] * gain(-random.uniform(*ROOM_TONE_DB)) * is_quiet
+        whole, kept = level * whole + tone, level * kept + tone
+        heard = damaged(random, whole + noise, rate)
+        all_sounds = np.stack([heard, kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
         room = -1 if is_roomy or level == 0 else float(np.clip((reverb_db + 28) / 8, 0, 1))
         return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
 

@@ -2,7 +2,7 @@
 import numpy as np
 from scipy import fft, signal
 
-from arrays import Audio, Random, add_at, gain, log_uniform, unit, wander, white
+from arrays import Audio, Random, add_at, colour, gain, log_uniform, unit, wander, white
 from library import Family
 
 
@@ -25,11 +25,22 @@ def stretched(x: Audio, samples: int) -> Audio:
     return unit(fft.irfft(spectrum, samples))
 
 
+def breath(random: Random, rate: int) -> Audio:
+    """The takes were cut without their breaths, which a voice should keep."""
+    samples = fft.next_fast_len(int(rate * random.uniform(0.2, 0.55)), real=True)
+    spectrum = fft.rfft(white(random, samples))
+    hz = np.linspace(1, rate / 2, len(spectrum))
+    spectrum *= colour(random, len(spectrum), rate / 2, 5) / (1 + (500 / hz) ** 2) / (1 + (hz / 3000) ** 2)
+    shaped: Audio = unit(fft.irfft(spectrum, samples)) * signal.windows.tukey(samples, 0.7).astype("f4")
+    return shaped
+
+
 def speech(random: Random, voice: Family, samples: int, rate: int) -> Audio:
     """Words run into each other as in a sentence, with pauses between the phrases."""
     speed = log_uniform(random, 0.8, 1.32) if random.random() < 0.8 else 1
     x = np.zeros(source_length(samples, rate, voice.rate, speed), "f4")
     pause_s = log_uniform(random, 0.1, 0.9)
+    breath_db = random.uniform(-42, -24)
     at = 0
     while at < len(x):
         take = voice.take(random)
@@ -39,6 +50,10 @@ def speech(random: Random, voice: Family, samples: int, rate: int) -> Audio:
         ends_phrase = random.random() < 0.15 + 0.2 * len(take) / voice.rate
         gap_s = random.exponential(pause_s) if ends_phrase else -random.uniform(0.06, 0.2)
         at += max(len(take) + int(gap_s * voice.rate), len(take) // 2)
+        if ends_phrase and random.random() < 0.4:
+            intake = breath(random, voice.rate)
+            add_at(x, at, intake * np.float32(gain(breath_db)))
+            at += len(intake)
     return stretched(x, samples)
 
 

@@ -5,6 +5,7 @@ import itertools
 import time
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -54,7 +55,8 @@ def train(work: Path, code: Path, steps: int, start_from: Path | None) -> None:
     network = Network()
     if start_from:
         read_weights(network, start_from)
-    state = {"step": 0, "network": network, "average": copy.deepcopy(network), "optimiser": Optimiser(network)}
+    state: dict[str, Any] = {"step": 0, "network": network, "average": copy.deepcopy(network),
+                             "optimiser": Optimiser(network)}
     checkpoint = work / "checkpoint.pt"
     if checkpoint.exists():
         state = torch.load(checkpoint)
@@ -77,7 +79,8 @@ def train(work: Path, code: Path, steps: int, start_from: Path | None) -> None:
             torch.save({**state, "step": step}, work / "checkpoint.new")
             (work / "checkpoint.new").rename(checkpoint)
             write_weights(average, work / "weights.bin")
-            print(f"{time.strftime('%T')} step {step}: {means(recent)}; held out: {validate(average, held_out)}", flush=True)
+            figures = f"{means(recent)}; held out: {validate(average, held_out)}"
+            print(f"{time.strftime('%T')} step {step}: {figures}", flush=True)
             recent = []
 
 
@@ -85,7 +88,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the data, the checkpoints and weights.bin")
     parser.add_argument("--code", type=Path, required=True, help="the library built from example.cpp")
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=15000)
     parser.add_argument("--start-from", type=Path, help="weights to go on from, if there is no checkpoint")
     options = parser.parse_args()
     torch.set_num_threads(1)

@@ -12,7 +12,7 @@ class FrameRing {
   FrameRing(int frames, int rows, int bins)
       : frames_(frames),
         rows_(rows),
-        stride_(bins + row_padding),
+        stride_((bins / row_padding + 1) * row_padding),
         values_(static_cast<size_t>(frames) * rows * stride_) {}
 
   void clear() noexcept { std::fill(values_.begin(), values_.end(), 0.0F); }
@@ -22,7 +22,7 @@ class FrameRing {
   [[nodiscard]] const float* row(int age, int index = 0) const noexcept { return &values_[place(age, index)]; }
 
  private:
-  /// Keeps the same bin of different rows out of one set of the cache.
+  /// Rows start on cache lines, and the gap keeps the same bin of different rows out of one set of the cache.
   static constexpr int row_padding = 16;
 
   [[nodiscard]] size_t place(int age, int index) const noexcept {

@@ -53,7 +53,7 @@ FrameTransform::FrameTransform(const Framing& framing)
   for (int i = 0; i < framing.size - hop; ++i) rest_window_[i] /= overlaps[i % hop] * size + least_overlap;
 }
 
-void FrameTransform::analyse(const float* samples, float* real, float* imaginary) noexcept {
+float FrameTransform::analyse(const float* samples, float* real, float* imaginary) noexcept {
   const float* window = window_.data();
   float* windowed = samples_.data();
   Complex* spectrum = spectrum_.data();
@@ -63,26 +63,27 @@ void FrameTransform::analyse(const float* samples, float* real, float* imaginary
     real[bin] = spectrum[bin].real();
     imaginary[bin] = spectrum[bin].imag();
   });
+  return spectrum_.back().real();
 }
 
 /// A window that is shorter than the frame covers its end.
-void FrameTransform::add_inverse(const float* real, const float* imaginary, const Buffer& window,
+void FrameTransform::add_inverse(const float* real, const float* imaginary, float half_rate_bin, const Buffer& window,
                                  float* sums) noexcept {
   Complex* spectrum = spectrum_.data();
   simd::vectorised(framing_.bins(), [=](int bin) { spectrum[bin] = {real[bin], imaginary[bin]}; });
-  spectrum_.back() = 0;
+  spectrum_.back() = half_rate_bin;
   fft_.inverse(spectrum, samples_.data());
   const float* weights = window.data();
   const float* samples = &samples_[samples_.size() - window.size()];
   simd::vectorised(static_cast<int>(window.size()), [=](int i) { sums[i] += weights[i] * samples[i]; });
 }
 
-void FrameTransform::synthesise(const float* real, const float* imaginary, float* sums) noexcept {
-  add_inverse(real, imaginary, whole_window_, sums);
+void FrameTransform::synthesise(const float* real, const float* imaginary, float* sums, float half_rate_bin) noexcept {
+  add_inverse(real, imaginary, half_rate_bin, whole_window_, sums);
 }
 
 void FrameTransform::synthesise_rest(const float* real, const float* imaginary, float* sums) noexcept {
-  add_inverse(real, imaginary, rest_window_, sums);
+  add_inverse(real, imaginary, 0, rest_window_, sums);
 }
 
 Stft::Stft(const Framing& framing, int inputs, int outputs)
@@ -97,8 +98,8 @@ void Stft::reset() noexcept {
   phase_ = 0;
 }
 
-void Stft::analyse(int input, float* real, float* imaginary) noexcept {
-  transform_.analyse(inputs_[input].past(framing_.size), real, imaginary);
+float Stft::analyse(int input, float* real, float* imaginary) noexcept {
+  return transform_.analyse(inputs_[input].past(framing_.size), real, imaginary);
 }
 
 float* Stft::moved_on(int output) noexcept {
@@ -108,8 +109,8 @@ float* Stft::moved_on(int output) noexcept {
   return sums.data();
 }
 
-void Stft::synthesise(int output, const float* real, const float* imaginary) noexcept {
-  transform_.synthesise(real, imaginary, moved_on(output));
+void Stft::synthesise(int output, const float* real, const float* imaginary, float half_rate_bin) noexcept {
+  transform_.synthesise(real, imaginary, moved_on(output), half_rate_bin);
 }
 
 void Stft::synthesise_ahead(int output, const float* real, const float* imaginary) noexcept {

@@ -20,7 +20,7 @@ struct Framing {
   Framing(double its_rate, double longest_s, int its_overlap);
 
   [[nodiscard]] int hop() const noexcept { return size / overlap; }
-  /// All but the one at half the rate, which is left alone. A multiple of 16.
+  /// All but the one at half the rate, so that they fill whole vectors. A multiple of 16.
   [[nodiscard]] int bins() const noexcept { return size / 2; }
   [[nodiscard]] int bin_at(double hz) const noexcept {
     return std::min(bins(), static_cast<int>(std::lround(hz / rate * size)));
@@ -42,14 +42,16 @@ class FrameTransform {
  public:
   explicit FrameTransform(const Framing& framing);
 
-  void analyse(const float* samples, float* real, float* imaginary) noexcept;
+  /// Returns the bin at half the rate, which is real and has no place in the rows.
+  float analyse(const float* samples, float* real, float* imaginary) noexcept;
   /// Adds the frame to `sums`, scaled so that unchanged frames a hop apart add up to the input.
-  void synthesise(const float* real, const float* imaginary, float* sums) noexcept;
+  void synthesise(const float* real, const float* imaginary, float* sums, float half_rate_bin = 0) noexcept;
   /// The same for a frame whose first hop is already past: `sums` starts at its second, and the rest makes up for it.
   void synthesise_rest(const float* real, const float* imaginary, float* sums) noexcept;
 
  private:
-  void add_inverse(const float* real, const float* imaginary, const Buffer& window, float* sums) noexcept;
+  void add_inverse(const float* real, const float* imaginary, float half_rate_bin, const Buffer& window,
+                   float* sums) noexcept;
 
   Framing framing_;
   RealFft fft_;
@@ -97,10 +99,10 @@ class Stft {
   /// The current piece of an output.
   [[nodiscard]] const float* output(int index) const noexcept { return &outputs_[index][phase_]; }
 
-  /// The spectrum of the frame that has just ended.
-  void analyse(int input, float* real, float* imaginary) noexcept;
+  /// The spectrum of the frame that has just ended, as `FrameTransform` gives it.
+  float analyse(int input, float* real, float* imaginary) noexcept;
   /// Moves an output on by a hop, and adds this frame to it. Each output needs one call a frame.
-  void synthesise(int output, const float* real, const float* imaginary) noexcept;
+  void synthesise(int output, const float* real, const float* imaginary, float half_rate_bin = 0) noexcept;
   /// Instead of that, for a predicted frame that began a hop ago. This output has no latency.
   void synthesise_ahead(int output, const float* real, const float* imaginary) noexcept;
 

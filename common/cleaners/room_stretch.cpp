@@ -38,8 +38,8 @@ class StretchCleaner {
         gate_(framing_),
         removal_(framing_),
         samples_(framing_.size),
-        real_(framing_.bins()),
-        imaginary_(framing_.bins()) {}
+        real_(all_bins(framing_)),
+        imaginary_(all_bins(framing_)) {}
 
   void survey(const ProgressCallback& add_progress) {
     DecayMeter decay(framing_, all_decays);
@@ -91,17 +91,17 @@ class StretchCleaner {
       std::fill(samples_.begin(), samples_.end(), 0.0F);
       std::copy_n(stretch_.channels[channel].begin() + overlap.in_stretch, overlap.count,
                   samples_.begin() + overlap.in_frame);
-      transform_.analyse(samples_.data(), real, imaginary);
+      return transform_.analyse(samples_.data(), real, imaginary);
     });
   }
 
   void keep_frame() {
     const TailSubtractor& stage = listener_.stage();
     const int rows = 2 * channels_;
-    FrameRing spectra(1, 2 * rows, framing_.bins());
+    FrameRing spectra(1, 2 * rows, all_bins(framing_));
     for (int row = 0; row < rows; ++row) {
-      std::copy_n(stage.input().row(0, row), framing_.bins(), spectra.row(0, row));
-      std::copy_n(stage.residual().row(0, row), framing_.bins(), spectra.row(0, rows + row));
+      std::copy_n(stage.input().row(0, row), all_bins(framing_), spectra.row(0, row));
+      std::copy_n(stage.residual().row(0, row), all_bins(framing_), spectra.row(0, rows + row));
     }
     waiting_.push_back(
         {std::move(spectra), listener_.features(), steady_noise_shares(stage), stage.floor().sounding()});
@@ -130,7 +130,7 @@ class StretchCleaner {
       write_row(real_row(channel), real_);
       write_row(imaginary_row(channel), imaginary_);
       std::fill(samples_.begin(), samples_.end(), 0.0F);
-      transform_.synthesise(real_.data(), imaginary_.data(), samples_.data());
+      transform_.synthesise(real_.data(), imaginary_.data(), samples_.data(), real_.back());
       float* out = stretch_.channels[channel].data() + overlap.in_stretch;
       for (int i = 0; i < overlap.count; ++i) out[i] -= samples_[overlap.in_frame + i];
     }

@@ -4,15 +4,15 @@ namespace echoform {
 namespace {
 
 /// Lower treats a room that fills only part of the time, and more dry voices with it.
-constexpr float least_room_chance = 0.35F;
+constexpr double least_room_chance = 0.35;
 constexpr double least_music_chance = 0.5;
 /// A cell or a frame is noise if less than this share of its power is anything else.
-constexpr double most_wanted_share = 0.1;
+constexpr double most_wanted_share = 0.02;
 /// Pauses measure the noise if they fill this share of the time.
 constexpr double least_pause_share = 0.02;
 /// Noise this far under the rest is not worth touching a sample for; noise nearer than the second is worth a mention.
-constexpr double inaudible_noise_db = 55;
-constexpr double troubling_noise_db = 35;
+constexpr double inaudible_noise_db = 45;
+constexpr double troubling_noise_db = 30;
 
 }  // namespace
 

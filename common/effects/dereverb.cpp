@@ -20,7 +20,7 @@ DeReverb::DeReverb(double rate, int channels)
       removal_(framing_),
       instant_filter_(framing_, channels),
       reduction_(framing_.bins(), rate / framing_.size, framing_.hop_s()),
-      late_removed_(1, 2 * channels, framing_.bins()),
+      late_removed_(1, 2 * channels, all_bins(framing_)),
       instant_removed_(late_removed_),
       listening_(rate),
       instant_(rate) {}
@@ -62,7 +62,8 @@ void DeReverb::meter() noexcept {
 }
 
 void DeReverb::end_frame() noexcept {
-  listener_.hear([this](int channel, float* real, float* imaginary) { stft_.analyse(channel, real, imaginary); });
+  listener_.hear(
+      [this](int channel, float* real, float* imaginary) { return stft_.analyse(channel, real, imaginary); });
   const TailSubtractor& stage = listener_.stage();
   const Estimate& estimate = listener_.judge();
   decay_.add(stage.input_power().data());
@@ -81,7 +82,8 @@ void DeReverb::end_frame() noexcept {
   for (int channel = 0; channel < channels_; ++channel) {
     const int real = real_row(channel);
     const int imaginary = imaginary_row(channel);
-    stft_.synthesise(late_output(channel), late_removed_.row(0, real), late_removed_.row(0, imaginary));
+    const float* late_real = late_removed_.row(0, real);
+    stft_.synthesise(late_output(channel), late_real, late_removed_.row(0, imaginary), late_real[framing_.bins()]);
     stft_.synthesise_ahead(instant_output(channel), instant_removed_.row(0, real), instant_removed_.row(0, imaginary));
   }
   meter();

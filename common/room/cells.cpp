@@ -29,12 +29,12 @@ Cells mean_by_cell(const Buffer& bins) noexcept {
 
 void spread_over_bins(const Cells& cells, Buffer& bins) noexcept {
   const auto count = static_cast<int>(bins.size());
-  int bin = std::min(count, first_wide_cell);
+  int bin = std::min(count - 1, first_wide_cell);
   std::copy_n(cells.begin(), bin, bins.begin());
-  float value = cells[first_wide_cell - 1];
+  float value = cells[bin - 1];
   for (int cell = first_wide_cell; cell < cell_count && bin < count; ++cell) {
-    // The last cell that holds any bin serves up to the top, since the cells beyond it heard nothing.
-    if (first_bin_of(cell) >= count) break;
+    // The cells beyond the last bin but one heard nothing, so the cell before them serves up to the top.
+    if (first_bin_of(cell) >= count - 1) break;
     const float step = (cells[cell] - value) / static_cast<float>(middle_bin_of(cell) - middle_bin_of(cell - 1));
     for (; bin <= std::min(middle_bin_of(cell), count - 1); ++bin) {
       bins[bin] = value + step * static_cast<float>(bin - middle_bin_of(cell - 1));

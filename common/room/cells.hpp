@@ -24,7 +24,7 @@ static_assert(first_bin_of(cell_count) == audible_bins);
 
 /// The mean over each cell's bins. Bins that a low rate lacks count as 0.
 Cells mean_by_cell(const Buffer& bins) noexcept;
-/// Gives each bin its cell's value, on a straight line between the middles of wide cells.
+/// Gives each of `all_bins` its cell's value, on a straight line between the middles of wide cells.
 void spread_over_bins(const Cells& cells, Buffer& bins) noexcept;
 
 }  // namespace echoform

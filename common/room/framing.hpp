@@ -18,6 +18,8 @@ inline constexpr float least_power = 1e-14F;
 inline constexpr double lowest_voice_hz = 120;
 
 inline Framing room_framing(double rate) { return {rate, room_frame_s, room_overlap}; }
+/// With the bin at half the rate, whose noise would be left as a whistle.
+inline int all_bins(const Framing& framing) { return framing.bins() + 1; }
 inline int heard_bins(const Framing& framing) { return std::min(framing.bins(), audible_bins); }
 
 }  // namespace echoform

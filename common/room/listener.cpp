@@ -3,7 +3,7 @@
 namespace echoform {
 
 RoomListener::RoomListener(const Framing& framing, int channels, TailSubtractor::Memory memory)
-    : stage_(framing, channels, memory), maker_(framing) {}
+    : half_rate_bin_(framing.bins()), stage_(framing, channels, memory), maker_(framing) {}
 
 void RoomListener::rewind() noexcept {
   stage_.rewind();

@@ -13,13 +13,14 @@ class RoomListener {
   void rewind() noexcept;
   void reset() noexcept;
 
-  /// `analyse(channel, real, imaginary)` writes the next frame.
+  /// `analyse(channel, real, imaginary)` writes the next frame, and returns its bin at half the rate.
   template <class Analyser>
   void hear(Analyser analyse) noexcept {
     stage_.advance();
     FrameRing& input = stage_.input();
     for (int channel = 0; channel < stage_.channels(); ++channel) {
-      analyse(channel, input.row(0, real_row(channel)), input.row(0, imaginary_row(channel)));
+      float* real = input.row(0, real_row(channel));
+      real[half_rate_bin_] = analyse(channel, real, input.row(0, imaginary_row(channel)));
     }
     stage_.subtract();
     maker_.describe(stage_, features_);
@@ -34,6 +35,7 @@ class RoomListener {
   [[nodiscard]] const Features& features() const noexcept { return features_; }
 
  private:
+  int half_rate_bin_;
   TailSubtractor stage_;
   FeatureMaker maker_;
   RoomNetwork network_;

@@ -33,7 +33,7 @@ float RoomGate::openness() const noexcept {
   return std::clamp((chance_ - gate_shut_chance) / (gate_open_chance - gate_shut_chance), 0.0F, 1.0F);
 }
 
-Removal::Removal(const Framing& framing) : input_gains_(framing.bins()), residual_gains_(framing.bins()) {}
+Removal::Removal(const Framing& framing) : input_gains_(all_bins(framing)), residual_gains_(all_bins(framing)) {}
 
 void Removal::choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts,
                      float openness) noexcept {

@@ -37,7 +37,8 @@ class Removal {
 
   /// `noise_shares` is from `steady_noise_shares`.
   void choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts, float openness) noexcept;
-  /// For the real or the imaginary row of any channel. All get the same gains, which keeps a stereo image.
+  /// For the real or the imaginary row of any channel, with `all_bins`. All get the same gains, which keeps a stereo
+  /// image.
   void write(const float* input, const float* residual, float* removed) const noexcept;
   /// The share of the linear stage's tail that is subtracted.
   [[nodiscard]] float room_share() const noexcept { return room_share_; }

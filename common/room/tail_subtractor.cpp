@@ -30,9 +30,9 @@ TailSubtractor::TailSubtractor(const Framing& framing, int channels, Memory memo
       memory_(memory),
       channels_(channels),
       bins_(heard_bins(framing)),
-      input_(TailPredictor::frames_read, 2 * channels, framing.bins()),
+      input_(TailPredictor::frames_read, 2 * channels, all_bins(framing)),
       tails_(TailPredictor::lead + 1, 2 * channels, bins_),
-      residual_(2, 2 * channels, framing.bins()),
+      residual_(2, 2 * channels, all_bins(framing)),
       coming_tail_(1, 2 * channels, framing.bins()),
       mean_shared_(bins_ / band_bins),
       mean_tail_(bins_ / band_bins),
@@ -88,7 +88,7 @@ void TailSubtractor::subtract_channel(int channel) noexcept {
       shared_power[k] += input[k] * tail[k];
       residual_power[k] += residual[k] * residual[k];
     });
-    std::copy(input + bins_, input + framing_.bins(), residual + bins_);
+    std::copy(input + bins_, input + all_bins(framing_), residual + bins_);
   }
 }
 

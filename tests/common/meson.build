@@ -5,5 +5,8 @@ test_sources += files(
   'fft_test.cpp',
   'measure_test.cpp',
   'reference_cleaner_test.cpp',
+  'reverb_cleaner_test.cpp',
+  'room_network_test.cpp',
   'slicer_test.cpp',
+  'stft_test.cpp',
 )

@@ -1,55 +1,14 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/cleaners/reverb_cleaner.hpp"
 #include "tests/support/echoes.hpp"
+#include "tests/support/in_room.hpp"
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(dereverb)
 
-constexpr int rate = 16000;
-
-/// A voice in a synthetic room, and the same with only the room's first 50 ms.
-struct InRoom {
-  explicit InRoom(double rt60_s = 0.7, unsigned seed = 1, double seconds = 16, double from_s = 0) {
-    voice = speech(rate, seconds, from_s);
-    const Signal response = decaying_noise(rt60_s, rt60_s, rate, 0.1F, seed);
-    heard = joined({}, part(convolved(voice, response), 0, voice.size()));
-    early = joined({}, part(convolved(voice, part(response, 0, rate / 20)), 0, voice.size()));
-  }
-
-  /// How much closer `output` is to the early sound, whatever its level, in dB.
-  [[nodiscard]] double fidelity_db(const Signal& output, double from_s, double to_s = 1e6) const {
-    const auto closeness = [&](const Signal& signal) {
-      const Signal wanted =
-          joined({}, part(early, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate)));
-      const View got = part(signal, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate));
-      return sdr(scaled(wanted, (energy(mixed(wanted, got)) - energy(wanted) - energy(got)) / 2 / energy(wanted)), got);
-    };
-    return closeness(output) - closeness(heard);
-  }
-
-  /// How much further `output` falls in the voice's pauses, in dB.
-  [[nodiscard]] double gain_db(const Signal& output, double from_s, double to_s = 1e6) const {
-    const auto pause_share = [&](const Signal& whole) {
-      const Signal signal = mixed(whole, delayed(whole, 1), -1);  // Without the rumble of the recording.
-      constexpr size_t step = rate / 50;
-      std::array<double, 2> sums{};
-      for (auto at = static_cast<size_t>(from_s * rate); at < std::min(voice.size(), static_cast<size_t>(to_s * rate));
-           at += step) {
-        const bool pause =
-            energy(part(voice, at, at + 2 * step)) + energy(part(voice, at - std::min(at, 2 * step), at)) <
-            4 * step * 1e-4;
-        sums[pause ? 1 : 0] += energy(part(signal, at, at + step));
-      }
-      return db(sums[1] / sums[0]);
-    };
-    return pause_share(heard) - pause_share(output);
-  }
-
-  Signal voice, heard, early;
-};
+constexpr int rate = InRoom::rate;
 
 /// With the latency taken out.
 Signals aligned(Rig& rig, Signals input) {
@@ -176,25 +135,45 @@ BOOST_AUTO_TEST_CASE(steady_noise_does_not_pump) {
   BOOST_TEST(levels[levels.size() / 2] - levels.front() < 1.5);
 }
 
-BOOST_AUTO_TEST_CASE(a_file_is_clean_from_its_first_word_and_a_dry_one_is_left_alone) {
-  const InRoom room;
-  MemoryTrack track({room.heard}, rate);
-  const FoundRoom found = remove_reverb(track, {.amount = 0.7F}, [](double) {});
-  BOOST_TEST(found.rt60_s.value_or(0) == 0.7, boost::test_tools::tolerance(0.25));
-  BOOST_TEST(room.gain_db(track.samples[0], 0, 3) > 2);
-
-  MemoryTrack dry({speech(rate, 20)}, rate);
-  BOOST_TEST(!remove_reverb(dry, {.amount = 0.7F}, [](double) {}).reverberant);
-  BOOST_TEST((dry.samples[0] == speech(rate, 20)));
+BOOST_AUTO_TEST_CASE(it_helps_from_the_first_words) {
+  const InRoom room(0.7, 1, 4);
+  BOOST_TEST(room.gain_db(dereverberated(room.heard), 0, 3.5) > 3);
 }
 
-BOOST_AUTO_TEST_CASE(the_tracks_of_an_interview_are_cleaned_apart) {
-  const InRoom guest(0.7, 1, 12);
-  const Signal host = speech(rate, 12, 12.3);
-  MemoryTrack track({host, guest.heard}, rate);
-  remove_reverb(track, {.amount = 0.7F}, [](double) {});
-  BOOST_TEST((track.samples[0] == host));
-  BOOST_TEST(guest.gain_db(track.samples[1], 0) > 2);
+BOOST_AUTO_TEST_CASE(noise_is_removed_only_as_far_as_asked) {
+  // Two seconds of hiss alone lie between two spells of speech.
+  const Signal voice = joined(joined(speech(rate, 4), Signal(size_t{2} * rate)), speech(rate, 2, 8));
+  const Signal noisy = mixed(voice, noise(voice.size(), 1, 0.02F));
+  const auto pause_change_db = [&](const Signal& output) {
+    const size_t from = 9 * rate / 2;
+    return db(energy(part(output, from, from + rate)) / energy(part(noisy, from, from + rate)));
+  };
+  BOOST_TEST(std::abs(pause_change_db(dereverberated(noisy))) < 1);
+  BOOST_TEST(std::abs(pause_change_db(dereverberated(noisy, {{"noise", 0.5}})) - db(0.25 * 0.25)) < 1);
+  for (const float amount : {0.0F, 0.7F}) {
+    const Signal output = dereverberated(noisy, {{"noise", 1}, {"amount", amount}});
+    BOOST_TEST(pause_change_db(output) < -35);
+    BOOST_TEST(sdr(voice, output) > sdr(voice, noisy) + 2);
+  }
+  const Signal instant = dereverberated(noisy, {{"noise", 1}, {"zero_latency", 1}});
+  BOOST_TEST(pause_change_db(instant) < -15);
+  BOOST_TEST(std::abs(db(energy(instant) / energy(voice))) < 2);
+}
+
+BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_level) {
+  const Signal noisy = mixed(InRoom(0.7, 1, 5).heard, noise(size_t{5} * rate, 1, 0.01F));
+  const Signal quiet = dereverberated(scaled(noisy, 0.01), {{"noise", 1}});
+  BOOST_TEST(sdr(dereverberated(noisy, {{"noise", 1}}), scaled(quiet, 100)) > 40);
+}
+
+BOOST_AUTO_TEST_CASE(it_tells_how_much_it_removes) {
+  const Signal hiss = noise(size_t{3} * rate, 1, 0.02F);
+  for (const auto& [amount, reduction_db] : {std::pair{0.0F, 0.0}, {0.5F, -db(0.25 * 0.25)}}) {
+    Rig rig("dereverb", rate, {{"amount", 0}, {"noise", amount}});
+    rig.run(hiss);
+    BOOST_TEST(std::abs(rig.get("reduction") - reduction_db) < 1);
+    BOOST_TEST(std::abs(rig.get("removed_4") - reduction_db) < 1);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

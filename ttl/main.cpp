@@ -1,8 +1,10 @@
 // Build-time tool: assembles a bundle, or prints the manual's control tables.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fmt/os.h>
 
+#include <cstdio>
 #include <filesystem>
+#include <vector>
 
 #include "plugins/ports/catalog.hpp"
 #include "ttl/reference.hpp"

@@ -43,6 +43,7 @@ std::string resource(std::string_view uri, const Statements& statements) {
   return fmt::format("\n<{}>\n  {} .\n", uri, fmt::join(statements, " ;\n  "));
 }
 
+/// With a decimal point, so that Turtle reads it as a decimal and not as an integer.
 std::string number(float value) {
   const std::string text = fmt::format("{}", value);
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
@@ -115,11 +116,16 @@ Statements audio_port(const Port& port, size_t channels, std::string_view plugin
   const bool is_input = port.kind == Port::Kind::audio_in;
   const std::string_view way = is_input ? "in" : "out";
   const std::string_view side = channels == 1 ? "center" : std::array{"left", "right"}[port.slot];
+  std::string symbol(way);
+  std::string name = is_input ? "In" : "Out";
+  if (channels == 2) {
+    symbol += fmt::format("_{}", side);
+    name += fmt::format(" {}", side);
+  }
   return {
       fmt::format("a lv2:{}Port, lv2:AudioPort", is_input ? "Input" : "Output"),
-      "lv2:symbol " + literal(channels == 1 ? std::string(way) : fmt::format("{}_{}", way, side)),
-      "lv2:name " + literal(fmt::format("{} {}", is_input ? "In" : "Out", side)
-                                .substr(0, channels == 1 ? way.size() : std::string::npos)),
+      "lv2:symbol " + literal(symbol),
+      "lv2:name " + literal(name),
       "rdfs:comment " + literal(fmt::format("Audio {}put.", way)),
       fmt::format("pg:group <{}#audio_{}>", plugin, way),
       fmt::format("lv2:designation pg:{}", side),
@@ -261,10 +267,10 @@ std::string presets_turtle(const Effect& effect) {
       Statements statements = preset_header(effect, channels, preset);
       statements.push_back("rdfs:comment " + literal(preset.help));
       for (const Control& control : effect.controls) {
+        if (control.has(ports::output)) continue;
+        if (channels == 1 && control.has(ports::stereo_only)) continue;
         // A designated port, such as the tempo, belongs to the host.
-        if (control.has(ports::output) || !control.designation.empty() ||
-            (channels == 1 && control.has(ports::stereo_only)))
-          continue;
+        if (!control.designation.empty()) continue;
         statements.push_back(fmt::format("lv2:port [ lv2:symbol {} ; pset:value {} ]", literal(control.symbol),
                                          number(preset.value_of(control))));
       }

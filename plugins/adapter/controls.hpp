@@ -17,6 +17,7 @@ namespace echoform::plugin {
 template <const ports::Effect& effect>
 class Controls {
  public:
+  /// A control's symbol, turned into its slot while compiling.
   struct Symbol {
     consteval Symbol(const char* symbol) {  // NOLINT(google-explicit-constructor)
       while (ports::control_at(effect, slot).symbol != symbol) {
@@ -84,7 +85,7 @@ class Controls {
   template <size_t slot>
   [[nodiscard]] uint32_t changed_bits() const noexcept {
     if constexpr (ports::control_at(effect, slot).has(ports::output)) return 0;
-    // By bits, since NaN never equals itself.
+    // The bits are compared, since a NaN would never equal itself and so count as a change in every block.
     return std::bit_cast<uint32_t>(*ports_[slot]) ^ std::bit_cast<uint32_t>(seen_[slot]);
   }
 
@@ -96,7 +97,9 @@ class Controls {
   }
 
   std::array<float*, count> ports_{};
+  /// Stand in for the ports that the host has not connected.
   std::array<float, count> unconnected_{};
+  /// What the host last sent, and the legal values that were made of it.
   std::array<float, count> seen_{};
   std::array<float, count> values_{};
 };

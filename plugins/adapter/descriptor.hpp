@@ -4,6 +4,11 @@
 #include <lv2/state/state.h>
 #include <lv2/worker/worker.h>
 
+#include <array>
+#include <exception>
+#include <string>
+#include <string_view>
+
 #include "plugins/adapter/instance.hpp"
 #include "plugins/adapter/prefault.hpp"
 
@@ -38,7 +43,8 @@ class Descriptors {
   template <int channels>
   static LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const char* /*bundle*/,
                                 const LV2_Feature* const* features) {
-    if (!(rate >= 1000 && rate <= 768000)) return nullptr;
+    const bool rate_is_sane = rate >= 1000 && rate <= 768000;  // False for NaN too.
+    if (!rate_is_sane) return nullptr;
     try {
       prefault_code();
       return new Instance<Plugin>(rate, channels, features);

@@ -2,6 +2,11 @@
 
 #include <lv2/core/lv2.h>
 
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <vector>
+
 #include "common/blocks/flush_denormals.hpp"
 #include "plugins/adapter/controls.hpp"
 #include "plugins/adapter/output_stage.hpp"
@@ -13,7 +18,8 @@ struct NoExtension {
   NoExtension(Dsp& /*dsp*/, const LV2_Feature* const* /*features*/) {}
 };
 
-/// What a binding starts from. docs/architecture.md lists what it may add.
+/// The base of each plugin's binding, which ties an effect's class to its port table. docs/architecture.md lists what
+/// a binding may add.
 template <class DspClass, const ports::Effect& table, class ExtensionClass = NoExtension>
 struct Binding {
   using Dsp = DspClass;
@@ -88,7 +94,8 @@ class Instance {
     output_.configure(settings, change);
   }
 
-  /// For an effect so cheap that copying its input would show.
+  /// Lets an effect that has `process_raw` work straight on the host's buffers. For the cheapest effects, copying the
+  /// input first would double the time. False if the block still has to be processed.
   bool take_shortcut(uint32_t offset, int frames) noexcept {
     if constexpr (requires { &Plugin::Dsp::process_raw; }) {
       return channels_ == 1 && output_.idle() && in_[0] != nullptr && out_[0] != nullptr &&
@@ -123,9 +130,11 @@ class Instance {
   }
 
   std::array<Scratch, max_channels> input_{};
+  /// Takes the output of a port that is not connected.
   Scratch unheard_{};
   std::array<Scratch, Plugin::effect.has_reference ? 2 : 0> reference_copies_{};
   int channels_;
+  /// Frames since the last multiple of `max_frames`, where blocks are cut.
   int phase_ = 0;
   bool started_ = false;
   std::vector<ports::Port> layout_;

@@ -6,7 +6,7 @@
 
 namespace echoform::plugin {
 
-/// Output gain, and the crossfade to the input, delayed by the effect's latency, for bypass.
+/// Applies the output gain and bypass. Bypass is a crossfade to the input, which is delayed by the effect's latency.
 class OutputStage {
  public:
   struct Settings {
@@ -35,6 +35,7 @@ class OutputStage {
   int channels_;
   std::vector<DelayLine> lines_;
   Tap latency_;
+  /// The levels of the effect's output and of the delayed input.
   Ramp effect_, input_;
 };
 

@@ -6,18 +6,22 @@ support = declare_dependency(
                             cpp_args: test_flags, dependencies: cli, override_options: dsp_options),
   compile_args: test_flags, dependencies: cli)
 
-subdir('bench')
-subdir('plugins/faulty')
-test_sources = files('fuzz/parsers.cpp', 'main.cpp')
-subdir('chain')
-subdir('cli')
+test_sources = files('main.cpp')
 subdir('common')
-subdir('hosts')
-subdir('jack-host')
-subdir('media')
-subdir('pipewire')
 subdir('plugins')
-subdir('ttl')
+subdir('plugins/faulty')
+# An emulator runs only the DSP suites; the rest need other programs built for the same machine.
+if not meson.is_cross_build()
+  test_sources += files('fuzz/parsers.cpp')
+  subdir('bench')
+  subdir('chain')
+  subdir('cli')
+  subdir('hosts')
+  subdir('jack-host')
+  subdir('media')
+  subdir('pipewire')
+  subdir('ttl')
+endif
 
 # Exported, so that the probe's malloc stands in for the plugins' too; bound at once, so that the probe counts no linking.
 executable('echoform-tests', test_sources, export_dynamic: true, link_args: '-Wl,-z,now', override_options: ['optimization=0'],

@@ -1,6 +1,6 @@
 #include "ttl/presets.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"

@@ -21,8 +21,10 @@ int one_more(int hops) { return std::min(hops + 1, countless_hops); }
 Reference::Reference(const Grid& grid)
     : grid_(grid),
       memory_hops_(grid.hops_in(DelayFinder::reach_s) + PathFilter::taps_for(grid) + Grid::hops_a_frame),
-      lines_{DelayLine(memory_hops_ * grid.hop(), std::max(grid.size, max_frames)), lines_[0]},
-      sources_{FrameHistory(PathFilter::taps_for(grid), grid.row_size), sources_[0]},
+      lines_{DelayLine(memory_hops_ * grid.hop(), std::max(grid.size, max_frames)),
+             DelayLine(memory_hops_ * grid.hop(), std::max(grid.size, max_frames))},
+      sources_{FrameHistory(PathFilter::taps_for(grid), grid.row_size),
+               FrameHistory(PathFilter::taps_for(grid), grid.row_size)},
       curve_(grid),
       alignment_(grid),
       samples_(grid.size) {}

@@ -27,13 +27,17 @@ void add_chain(CLI::App& command, ChainOptions& chain) {
 }
 
 void add_files(CLI::App& command, std::string& input, std::string& output) {
-  command.add_option("IN", input, "Audio file, or - for standard input")->required();
-  command.add_option("OUT", output, "Audio file in the format of its extension, or - for WAV on standard output")
+  command.add_option("IN", input, "Sound or video file, or - for standard input")->required();
+  command.add_option("OUT", output, "A file in the format of its extension, or - for WAV on standard output")
       ->required();
 }
 
-void add_html(CLI::App& command, std::string& path) {
-  command.add_option("--html", path, "Write a page with pictures and players")->type_name("REPORT");
+void add_force(CLI::App& command, bool& force) {
+  command.add_flag("--force", force, "Replace an existing output with no backup");
+}
+
+CLI::Option* add_html(CLI::App& command, std::string& path) {
+  return command.add_option("--html", path, "Write a page with pictures and players")->type_name("REPORT");
 }
 
 void add_report(CLI::App& command, ReportOptions& report) {
@@ -96,10 +100,9 @@ void add_send(CLI::App& app) {
 }
 
 void add_render(CLI::App& app) {
-  auto [command, options] =
-      add_command(app, "render", "Run a chain over a file", render,
-                  "  echoform render in.wav out.flac comb preset=slapback reverb decay=1.2s\n"
-                  "  ffmpeg -i talk.mp4 -f wav - | echoform render - out.wav --chain voice.chain");
+  auto [command, options] = add_command(app, "render", "Run a chain over a file", render,
+                                        "  echoform render in.wav out.flac comb preset=slapback reverb decay=1.2s\n"
+                                        "  echoform render talk.mp4 out.mp4 --chain voice.chain");
   add_files(*command, options->input, options->output);
   command->add_option("--reference", options->reference, "What the loudspeakers played, for side chains")
       ->type_name("REF");
@@ -113,14 +116,23 @@ void add_render(CLI::App& app) {
       ->type_name("BPM");
   command->add_flag("--no-tail", options->no_tail, "End with the input, not with the effects' tail");
   command->add_flag("--normalize", options->normalize, "Scale the largest magnitude to -1 dBFS");
+  add_force(*command, options->force);
   add_chain(*command, options->chain);
 }
 
 void add_clean(CLI::App& app) {
-  auto [command, options] = add_command(app, "clean", "Remove echoes and reverb from a file", clean,
+  auto [command, options] = add_command(app, "clean", "Remove echoes and reverb from recordings and videos", clean,
                                         "  echoform clean lecture.wav lecture-clean.wav\n"
-                                        "  echoform clean stream.flac fixed.flac --only echo");
-  add_files(*command, options->input, options->output);
+                                        "  echoform clean stream.flac fixed.flac --only echo\n"
+                                        "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16");
+  command->add_option("FILES", options->files, "IN OUT, where - is a pipe; or with --into, any files and folders")
+      ->required();
+  auto* into = command->add_option("--into", options->into, "Clean every input into this folder, under its own name")
+                   ->type_name("FOLDER");
+  command->add_option("--jobs", options->jobs, "How many files to clean at a time (default: the cores)")
+      ->type_name("N")
+      ->check(CLI::Range(1, 1024))
+      ->needs(into);
   command->add_option("--only", options->only, "Remove just one of the two")
       ->transform(CLI::IsMember({"echo", "reverb"}, CLI::ignore_case));
   const auto set_amount = [&amount = options->amount](const std::string& text) {
@@ -132,8 +144,15 @@ void add_clean(CLI::App& app) {
                                          fmt::format("How much reverb to remove (default: {})", usual_amount()))
       ->type_name("0..1");
   command->add_option("--reference", options->reference, "What the loudspeakers played; its echo is removed first")
-      ->type_name("REF");
-  add_html(*command, options->html);
+      ->type_name("REF")
+      ->excludes(into);
+  const auto set_loudness = [&clean = *options](const std::string& text) { clean.set_loudness(text); };
+  command
+      ->add_option_function<std::string>("--loudness", set_loudness,
+                                         "Bring it to this loudness, such as -16, or to the input's")
+      ->type_name("LUFS|keep");
+  add_force(*command, options->force);
+  add_html(*command, options->html)->excludes(into);
   command->add_option("--method", options->method, "How to find echoes; textbook is the autocorrelation baseline")
       ->transform(CLI::IsMember({"best", "textbook"}, CLI::ignore_case));
 }
@@ -145,7 +164,8 @@ void add_analyze(CLI::App& app) {
                   "  echoform analyze before.wav after.wav --html report.html\n"
                   "  echoform analyze clap.wav --impulse --json");
   const auto add_file = [&files = options->files](const std::string& name) { files.push_back(name); };
-  command->add_option_function<std::string>("FILE", add_file, "Audio file, or - for standard input")->required();
+  command->add_option_function<std::string>("FILE", add_file, "Sound or video file, or - for standard input")
+      ->required();
   command->add_option_function<std::string>("OTHER", add_file, "A file to compare with the first");
   command->add_flag("--impulse", options->impulse, "The file is an impulse response or a clap");
   add_report(*command, options->report);

@@ -1,6 +1,9 @@
 json = dependency('nlohmann_json')
-cli_dependencies = [core, chain, media, host, json]
+cli_dependencies = [core, chain, media, host, json, dependency('libpng')]
 cli_sources = files(
+  'clean/batch.cpp',
+  'clean/batch_plan.cpp',
+  'clean/job.cpp',
   'clean/pipeline.cpp',
   'clean/summary.cpp',
   'commands/analyze.cpp',

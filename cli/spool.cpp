@@ -11,6 +11,17 @@ constexpr int64_t spool_piece = 1 << 14;
 
 int64_t byte_offset(int64_t frame) { return frame * static_cast<int64_t>(sizeof(float)); }
 
+Speaker speaker_of(int place) {
+  switch (place) {
+    case SF_CHANNEL_MAP_LFE: return Speaker::subwoofer;
+    case SF_CHANNEL_MAP_REAR_LEFT:
+    case SF_CHANNEL_MAP_REAR_RIGHT:
+    case SF_CHANNEL_MAP_SIDE_LEFT:
+    case SF_CHANNEL_MAP_SIDE_RIGHT: return Speaker::surround;
+    default: return Speaker::front;
+  }
+}
+
 }  // namespace
 
 Spool::Spool(double rate, int channels) : Track(rate, channels) {
@@ -19,6 +30,7 @@ Spool::Spool(double rate, int channels) : Track(rate, channels) {
 
 Spool::Spool(media::AudioReader& reader, const ProgressCallback& progress)
     : Spool(reader.description().rate, reader.description().channels) {
+  for (const int place : reader.description().channel_map) speakers_.push_back(speaker_of(place));
   std::vector<float> piece(spool_piece * channels());
   for (auto samples = reader.read(piece); !samples.empty(); samples = reader.read(piece)) {
     append(samples);
@@ -45,6 +57,11 @@ void Spool::write(int channel, int64_t start, std::span<const float> samples) {
   int64_t known = frames_;
   while (known < end && !frames_.compare_exchange_weak(known, end)) {
   }
+}
+
+void Spool::swap_samples(Spool& other) {
+  files_.swap(other.files_);
+  frames_ = other.frames_.exchange(frames_);
 }
 
 void Spool::append(std::span<const float> interleaved) {

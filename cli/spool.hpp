@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/blocks/track.hpp"
+#include "common/measure/levels.hpp"
 #include "media/descriptor.hpp"
 #include "media/reader.hpp"
 
@@ -25,12 +26,18 @@ class Spool : public Track {
   void read(int channel, int64_t start, std::span<float> samples) const override;
   void write(int channel, int64_t start, std::span<const float> samples) override;
 
-  /// From one thread only.
+  /// As the file that it was read from says.
+  [[nodiscard]] const Speakers& speakers() const { return speakers_; }
+
+  // From one thread only.
+  /// `other` has the same rate and channels.
+  void swap_samples(Spool& other);
   void append(std::span<const float> interleaved);
   void play(const Sink& sink, const ProgressCallback& progress, float gain = 1) const;
 
  private:
   std::vector<media::Descriptor> files_;
+  Speakers speakers_;
   std::atomic<int64_t> frames_ = 0;
 };
 

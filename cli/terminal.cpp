@@ -45,11 +45,15 @@ FILE* results() {
   return stream;
 }
 
+std::string on_one_line(std::string text) {
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
+  return text;
+}
+
 void tell(const std::string& message) {
   show_status("");
-  std::string line = message;
-  std::replace(line.begin(), line.end(), '\n', ' ');
-  std::fprintf(stderr, "echoform: %s\n", line.c_str());
+  std::fprintf(stderr, "echoform: %s\n", on_one_line(message).c_str());
 }
 
 void warn(const std::string& message) { tell("warning: " + message); }
@@ -72,7 +76,10 @@ void Progress::update(std::string_view task, double share) {
   const auto now = std::chrono::steady_clock::now();
   if (now - shown_ < std::chrono::milliseconds(100)) return;
   shown_ = now;
-  show_status(fmt::format("{} {:3.0f}%", task, 100 * std::clamp(share, 0.0, 1.0)));
+  constexpr size_t bar_width = 30;
+  share = share > 0 ? std::min(share, 1.0) : 0;
+  const std::string filled(static_cast<size_t>(share * bar_width), '#');
+  show_status(fmt::format("[{:<{}}] {:3.0f}% {}", filled, bar_width, 100 * share, task));
 }
 
 }  // namespace echoform::cli

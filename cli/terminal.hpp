@@ -20,6 +20,8 @@ void throw_if_stopped();
 /// The real standard output. From the first call on, what other people's plugins print goes to stderr instead.
 FILE* results();
 
+/// A file's name can hold line ends and other control characters.
+std::string on_one_line(std::string text);
 /// One line on stderr.
 void tell(const std::string& message);
 void warn(const std::string& message);
@@ -29,7 +31,7 @@ void show_status(const std::string& line);
 /// Lets files speak on the terminal, and stop at a signal.
 media::Caller terminal_caller();
 
-/// A percentage on the terminal. Each update, from any thread, is also where a signal ends the work.
+/// A bar on the terminal. Each update, from any thread, is also where a signal ends the work.
 class Progress {
  public:
   explicit Progress(std::string task = "") : task_(std::move(task)) {}

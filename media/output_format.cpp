@@ -3,122 +3,159 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
+#include <array>
 
 #include "media/caller.hpp"
+#include "media/decoders/sndfile.hpp"
+#include "media/ffmpeg/contents.hpp"
+#include "media/sniff.hpp"
 
 namespace echoform::media {
 namespace {
 
-/// The encodings that lose least of the source's, best first.
-std::vector<int> encodings_like(int format) {
-  const int encoding = format & SF_FORMAT_SUBMASK;
+constexpr auto all_fields = Capacity::Fields::all;
+constexpr size_t any_number = SIZE_MAX;
+
+constexpr Capacity wav_holds{
+    .fields = all_fields, .pictures = true, .markers = any_number, .loops = true, .id3 = true, .family = Family::wav};
+/// A marker's id is a positive 16-bit number, and loops need four.
+constexpr Capacity aiff_holds{
+    .fields = all_fields, .pictures = true, .markers = 32763, .loops = true, .id3 = true, .family = Family::aiff};
+constexpr Capacity caf_holds{
+    .fields = Capacity::Fields::basic, .markers = any_number, .loops = true, .family = Family::caf};
+/// Chapters in Vorbis comments are numbered with three digits.
+constexpr Capacity xiph_holds{.fields = all_fields, .pictures = true, .markers = 1000};
+/// Two levels of tables with 255 entries each.
+constexpr Capacity id3_holds{.fields = all_fields, .pictures = true, .markers = size_t{255} * 255, .id3 = true};
+constexpr Capacity album_holds{.fields = all_fields, .pictures = true, .markers = any_number, .several_tracks = true};
+constexpr Capacity film_holds{
+    .fields = all_fields, .pictures = true, .markers = any_number, .several_tracks = true, .video = true};
+constexpr Capacity webm_holds{.fields = all_fields, .markers = any_number, .several_tracks = true, .video = true};
+
+constexpr std::array containers{
+    Container{".wav .wave .bwf ", SF_FORMAT_WAV, "", wav_holds},
+    Container{".rf64 ", SF_FORMAT_RF64, "", wav_holds},
+    Container{".w64 ", SF_FORMAT_W64, "", {.family = Family::w64}},
+    Container{".aiff .aif .aifc ", SF_FORMAT_AIFF, "", aiff_holds},
+    Container{".caf ", SF_FORMAT_CAF, "", caf_holds},
+    Container{".au .snd ", SF_FORMAT_AU},
+    Container{".flac ", SF_FORMAT_FLAC, "", xiph_holds},
+    Container{".ogg .oga ", SF_FORMAT_OGG | SF_FORMAT_VORBIS, "", xiph_holds},
+    Container{".opus ", SF_FORMAT_OGG | SF_FORMAT_OPUS, "", xiph_holds},
+    Container{".mp3 ", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III, "", id3_holds},
+    Container{".m4a .m4b ", 0, "ipod", album_holds},
+    Container{".aac ", 0, "adts", id3_holds},
+    Container{".wma ", 0, "asf", {.fields = all_fields, .markers = any_number}},
+    Container{".mka ", 0, "matroska", album_holds},
+    Container{".mp4 .m4v ", 0, "mp4", film_holds},
+    Container{".mov ", 0, "mov", film_holds},
+    Container{".mkv ", 0, "matroska", film_holds},
+    Container{".webm ", 0, "webm", webm_holds},
+};
+constexpr Container wav_stream{"", SF_FORMAT_WAV};
+constexpr Container flac_in_ogg{"", 0, "ogg", xiph_holds};
+
+const Container* container_named(const std::filesystem::path& path) {
+  const std::string listed = extension_of(path) + " ";
+  const auto lists = [&](const Container& container) {
+    return container.extensions.find(listed) != std::string_view::npos;
+  };
+  const auto* found = std::find_if(containers.begin(), containers.end(), lists);
+  return listed.size() > 2 && found != containers.end() ? found : nullptr;
+}
+
+/// The encodings that lose least of the source's, best first. A codec that loses sound is not used a second time.
+std::vector<int> encodings_like(const Description& source) {
+  const int encoding = source.format & SF_FORMAT_SUBMASK;
   switch (encoding) {
     case SF_FORMAT_PCM_S8:
     case SF_FORMAT_PCM_U8: return {encoding, SF_FORMAT_PCM_U8, SF_FORMAT_PCM_S8, SF_FORMAT_PCM_16};
     case SF_FORMAT_PCM_16:
     case SF_FORMAT_ULAW:
     case SF_FORMAT_ALAW:
+    case SF_FORMAT_ALAC_16: return {encoding, SF_FORMAT_PCM_16};
     case SF_FORMAT_IMA_ADPCM:
     case SF_FORMAT_MS_ADPCM:
-    case SF_FORMAT_GSM610:
-    case SF_FORMAT_ALAC_16: return {encoding, SF_FORMAT_PCM_16};
+    case SF_FORMAT_GSM610: return {SF_FORMAT_PCM_16};
     case SF_FORMAT_PCM_24:
     case SF_FORMAT_PCM_32:
     case SF_FORMAT_FLOAT:
-    case SF_FORMAT_DOUBLE:
+    case SF_FORMAT_DOUBLE: return {encoding, SF_FORMAT_PCM_24};
+    // libsndfile corrupts ALAC of over 16 bits: 20-bit stereo always, and the others on loud noise.
     case SF_FORMAT_ALAC_20:
-    case SF_FORMAT_ALAC_24:
-    case SF_FORMAT_ALAC_32: return {encoding, SF_FORMAT_PCM_24};
+    case SF_FORMAT_ALAC_24: return {SF_FORMAT_PCM_24};
+    case SF_FORMAT_ALAC_32: return {SF_FORMAT_PCM_32, SF_FORMAT_PCM_24};
     default: return {SF_FORMAT_FLOAT, SF_FORMAT_PCM_24};
   }
 }
 
-/// A recording, or a file that may pass 4 GB with its tail.
-bool may_outgrow_wav(const Description& source) {
-  const int64_t bytes_per_sample = (source.format & SF_FORMAT_SUBMASK) == SF_FORMAT_DOUBLE ? 8 : 4;
-  return !source.frames ||
-         (*source.frames + int64_t{120} * source.rate) * source.channels * bytes_per_sample > 0xF0000000;
-}
-
 }  // namespace
 
-int container_for(const std::string& path) {
-  static const std::map<std::string, int> containers{
-      {".wav", SF_FORMAT_WAV},
-      {".bwf", SF_FORMAT_WAV},
-      {".rf64", SF_FORMAT_RF64},
-      {".w64", SF_FORMAT_W64},
-      {".flac", SF_FORMAT_FLAC},
-      {".aif", SF_FORMAT_AIFF},
-      {".aiff", SF_FORMAT_AIFF},
-      {".aifc", SF_FORMAT_AIFF},
-      {".caf", SF_FORMAT_CAF},
-      {".au", SF_FORMAT_AU},
-      {".snd", SF_FORMAT_AU},
-      {".ogg", SF_FORMAT_OGG | SF_FORMAT_VORBIS},
-      {".oga", SF_FORMAT_OGG | SF_FORMAT_VORBIS},
-      {".opus", SF_FORMAT_OGG | SF_FORMAT_OPUS},
-      {".mp3", SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III},
-  };
-  if (path == "-") return SF_FORMAT_RAW | SF_ENDIAN_LITTLE;
-  std::string extension = std::filesystem::path(path).extension().string();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  const auto found = containers.find(extension);
-  if (found == containers.end()) {
-    throw NameError(fmt::format(
-        "cannot write '{}': end its name in .wav, .flac, .aiff, .caf, .w64, .rf64, .au, .ogg, .opus or .mp3", path));
-  }
-  return found->second;
+const Container& container_for(const std::string& path) {
+  if (path == "-") return wav_stream;
+  if (const Container* container = container_named(path)) return *container;
+  throw NameError(
+      fmt::format("cannot write '{}': end its name in .wav, .flac, .aiff, .caf, .w64, .rf64, .au, .ogg, .opus, .mp3, "
+                  ".m4a, .aac, .wma or .mka, or for a video .mp4, .mov, .mkv or .webm",
+                  path));
 }
 
-int format_for(int container, const Description& source) {
-  const auto rate_in = [&](std::initializer_list<int> rates) {
-    return std::find(rates.begin(), rates.end(), source.rate) != rates.end();
-  };
-  const int codec = container & SF_FORMAT_SUBMASK;
-  if ((codec == SF_FORMAT_OPUS && !rate_in({8000, 12000, 16000, 24000, 48000})) ||
-      (codec == SF_FORMAT_MPEG_LAYER_III && !rate_in({8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000}))) {
-    throw std::runtime_error(
-        fmt::format("{} has no rate of {} Hz; resample the input to 48000 Hz, or write .ogg or .flac",
-                    codec == SF_FORMAT_OPUS ? "Opus" : "MP3", source.rate));
-  }
-  if (container == SF_FORMAT_WAV && may_outgrow_wav(source)) container = SF_FORMAT_RF64;
-  if (container == SF_FORMAT_WAV && source.channels > 2) container = SF_FORMAT_WAVEX;
-  const bool piped = (container & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW;
-  for (const int encoding : codec != 0 ? std::vector{codec} : encodings_like(source.format)) {
-    const SF_INFO info{.samplerate = source.rate, .channels = source.channels, .format = container | encoding};
-    if (piped && (encoding < SF_FORMAT_PCM_16 || encoding > SF_FORMAT_DOUBLE)) continue;
-    if (sf_format_check(&info) == SF_TRUE) return info.format;
+const Container& container_for(const std::string& path, const Description& source) {
+  const Container& named = container_for(path);
+  const bool from_flac_in_ogg = source.contents && source.contents->format == "ogg" &&
+                                source.contents->of_kind(Stream::Kind::sound)[0].codec == "flac";
+  return from_flac_in_ogg && named.type == (SF_FORMAT_OGG | SF_FORMAT_VORBIS) ? flac_in_ogg : named;
+}
+
+std::filesystem::path writable_name(const std::filesystem::path& input) {
+  std::filesystem::path name = input.filename();
+  if (container_named(name) == nullptr) name += guess_kind(input) == Guess::video ? ".mkv" : ".wav";
+  return name;
+}
+
+int format_for(const Container& container, const Description& source) {
+  const int codec = container.type & SF_FORMAT_SUBMASK;
+  for (const int encoding : codec != 0 ? std::vector{codec} : encodings_like(source)) {
+    const SF_INFO info{.samplerate = rate_for(container, source.rate),
+                       .channels = source.channels,
+                       .format = container.type | encoding};
+    if (sf_format_check(&info) != SF_TRUE) continue;
+    const double bytes = static_cast<double>(source.frames.value_or(0)) * source.channels * sample_bytes(encoding);
+    if (bytes <= static_cast<double>(most_sound_bytes(info.format))) return info.format;
+    throw std::runtime_error(fmt::format(
+        "AIFF holds 4 GB at most, and this would be {:.1f} GB; write .wav, .rf64, .w64, .caf or .flac", bytes / 1e9));
   }
   throw std::runtime_error(fmt::format("that format cannot hold {} channel(s) at {} Hz; write a .wav file instead",
                                        source.channels, source.rate));
 }
 
-std::optional<double> lossy_compression(int format) {
-  switch (format & SF_FORMAT_SUBMASK) {
-    case SF_FORMAT_MPEG_LAYER_III: return 0;  // LAME's -V0
-    case SF_FORMAT_VORBIS: return 0.2;        // -q8
-    case SF_FORMAT_OPUS: return 0.6;          // about 100 kb/s a channel
-    default: return std::nullopt;
+int rate_for(const Container& container, int source_rate) {
+  const auto nearest_above = [source_rate](std::initializer_list<int> rates) {
+    return *std::lower_bound(rates.begin(), rates.end() - 1, source_rate);
+  };
+  switch (container.type & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_OPUS: return nearest_above({8000, 12000, 16000, 24000, 48000});
+    case SF_FORMAT_MPEG_LAYER_III: return nearest_above({8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000});
+    default: return source_rate;
   }
+}
+
+int64_t most_sound_bytes(int format) {
+  constexpr int64_t room_for_metadata = 1 << 26;
+  return (format & SF_FORMAT_TYPEMASK) == SF_FORMAT_AIFF ? UINT32_MAX - room_for_metadata : INT64_MAX;
 }
 
 int integer_bits(int format) {
   switch (format & SF_FORMAT_SUBMASK) {
-    case SF_FORMAT_FLOAT:
-    case SF_FORMAT_DOUBLE:
-    case SF_FORMAT_VORBIS:
-    case SF_FORMAT_OPUS:
-    case SF_FORMAT_MPEG_LAYER_III: return 0;
     case SF_FORMAT_PCM_S8:
     case SF_FORMAT_PCM_U8: return 8;
-    case SF_FORMAT_ALAC_20: return 20;
-    case SF_FORMAT_PCM_24:
-    case SF_FORMAT_ALAC_24: return 24;
-    case SF_FORMAT_PCM_32:
-    case SF_FORMAT_ALAC_32: return 32;
-    default: return 16;
+    case SF_FORMAT_ULAW:
+    case SF_FORMAT_ALAW:
+    case SF_FORMAT_ALAC_16:
+    case SF_FORMAT_PCM_16: return 16;
+    case SF_FORMAT_PCM_24: return 24;
+    case SF_FORMAT_PCM_32: return 32;
+    default: return 0;
   }
 }
 

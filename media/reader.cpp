@@ -2,182 +2,264 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <array>
-#include <cstring>
-#include <sstream>
+#include <cerrno>
 
 #include "media/channel_order.hpp"
-#include "media/pending_file.hpp"
+#include "media/chunks.hpp"
+#include "media/decoders/pipe.hpp"
+#include "media/ffmpeg/child.hpp"
+#include "media/ffmpeg/contents.hpp"
+#include "media/metadata/tags.hpp"
+#include "media/resampler.hpp"
+#include "media/sniff.hpp"
 
 namespace echoform::media {
 namespace {
 
-/// Looks into a pipe without taking anything out.
-bool pipe_holds_wav(int descriptor) {
-  std::array<int, 2> ends{};
-  if (pipe(ends.data()) != 0) return false;
-  const Descriptor from(ends[0]);
-  const Descriptor to(ends[1]);
-  std::array<char, 4> magic{};
-  return tee(descriptor, to.get(), magic.size(), 0) == 4 && read(from.get(), magic.data(), magic.size()) == 4 &&
-         std::string_view(magic.data(), 4) == "RIFF";
+/// A capture of a stream starts in mid-frame, and some taggers pad a file with zeros.
+constexpr int64_t most_junk_before_mp3 = 1 << 17;
+
+/// None for a file that takes ffmpeg.
+Parts native_parts(const Bytes& file, Description& description) {
+  const std::string head = file.read(0, sniffed_bytes);
+  if (dialect_of(head)) return chunked_parts(file, description);
+  if (head.starts_with(".snd")) return au_parts(file);
+  if (head.starts_with("OggS")) return ogg_parts(file);
+  if (!foreign_format(head).empty()) return {};
+  Parts parts = flac_parts(file);
+  if (parts.empty()) parts = mp3_parts(file, id3_length(head) > 0 ? most_junk_before_mp3 : 0);
+  // libsndfile would hand what starts like MPEG audio to a decoder that prints its doubts.
+  if (parts.empty() && !head.starts_with('\xFF') && id3_length(head) == 0) parts = sndfile_parts(file, description);
+  if (parts.empty()) parts = mp3_parts(file, most_junk_before_mp3);
+  return parts;
 }
 
-Descriptor copy_to_temporary(int source, const StopCheck& stopping) {
-  Descriptor copy = temporary_file();
-  std::vector<char> bytes(1U << 16U);
-  while (const size_t count = read_from_pipe(source, bytes, stopping)) {
-    if (!write_all(copy.get(), {bytes.data(), count})) throw_temporary_full();
+void check_shape(Shape shape) {
+  if (shape.channels > max_file_channels)
+    throw std::runtime_error(
+        fmt::format("it has {} channels; split it into files of at most {}", shape.channels, max_file_channels));
+  if (shape.rate < 1000 || shape.rate > 768000)
+    throw std::runtime_error(fmt::format("it has a rate of {} Hz; resample it to between 1 and 768 kHz", shape.rate));
+}
+
+/// Mono is heard on both sides of a wider stream.
+void rearrange(std::span<const float> samples, size_t from_channels, size_t to_channels, std::vector<float>& out) {
+  const size_t frames = samples.size() / from_channels;
+  out.assign(frames * to_channels, 0.0F);
+  for (size_t i = 0; i < frames; ++i) {
+    float* frame = &out[i * to_channels];
+    std::copy_n(&samples[i * from_channels], std::min(from_channels, to_channels), frame);
+    if (from_channels == 1) frame[1] = frame[0];
   }
-  lseek(copy.get(), 0, SEEK_SET);
-  return copy;
 }
 
-std::string_view foreign_format(std::string_view head) {
-  if (head.substr(4, 4) == "ftyp") return head.substr(8, 3) == "M4A" ? "an M4A file" : "an MP4 or QuickTime file";
-  if (head.starts_with("\x1A\x45\xDF\xA3")) return "a Matroska or WebM file";
-  if (head.substr(8, 4) == "AVI ") return "an AVI video";
-  if (head.starts_with("\x30\x26\xB2\x75")) return "a Windows Media file";
-  if (head.starts_with("\xFF\xF1") || head.starts_with("\xFF\xF9")) return "an AAC file";
-  if (head.starts_with("FLV")) return "a Flash video";
-  if (head.starts_with("wvpk")) return "a WavPack file";
-  if (head.starts_with("#!AMR")) return "an AMR file";
-  return {};
-}
-
-/// The length that the header claims for the audio, where the file is shorter. libsndfile tells only its log.
-std::optional<uint64_t> claimed_bytes(SNDFILE* file) {
-  std::array<char, 8192> log{};
-  sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size());
-  std::istringstream lines(log.data());
-  for (std::string line; std::getline(lines, line);) {
-    const size_t mark = line.find("(should be ");
-    const size_t colon = line.find(':');
-    const auto names = [&](std::string_view chunk) { return line.find(chunk) < colon; };
-    if (mark == std::string::npos || colon > mark ||
-        !(names("data") || names("SSND") || names("Data Size") || names("riff") || names("Riff size")))
-      continue;
-    const uint64_t claimed = std::strtoull(&line[colon + 1], nullptr, 10);
-    if (claimed > std::strtoull(&line[mark + 11], nullptr, 10) + 1) return claimed;
-  }
-  return std::nullopt;
+std::string time_in_words(double seconds) {
+  const auto whole = static_cast<int64_t>(seconds);
+  return seconds < 60 ? fmt::format("{:.1f} s", seconds) : fmt::format("{} min {} s", whole / 60, whole % 60);
 }
 
 }  // namespace
 
+struct AudioReader::State {
+  Descriptor file;
+  /// Set while WAV is read as it flows.
+  std::unique_ptr<Pipe> pipe;
+  int track = 0;
+  Parts parts;
+  size_t next_part = 0;
+  Flaws flaws;
+  std::unique_ptr<Decoder> decoder;
+  /// These bring a part to the rate and the channels of the whole.
+  std::unique_ptr<Resampler> resampler;
+  std::vector<float> rearranged;
+  std::span<const float> unread;
+  int64_t frames = 0;
+  bool ended = false;
+};
+
 AudioReader::AudioReader(const std::string& path, Caller caller)
-    : name_(path == "-" ? "standard input" : "'" + path + "'"), caller_(std::move(caller)) {
-  descriptor_ = Descriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    : name_(path == "-" ? "standard input" : "'" + path + "'"),
+      caller_(std::move(caller)),
+      state_(std::make_unique<State>()) {
+  try {
+    open(path);
+    describe_parts();
+    if (const auto kind = tagged_as(description_.format)) read_tags(state_->file.get(), *kind, description_);
+  } catch (const std::runtime_error& error) {
+    fail(error);
+  }
+}
+
+AudioReader::~AudioReader() = default;
+
+void AudioReader::fail(const std::exception& reason) const {
+  if (stopping()) throw std::runtime_error("interrupted; no file was changed");
+  throw std::runtime_error(fmt::format("cannot read {}: {}", name_, reason.what()));
+}
+
+void AudioReader::open(const std::string& path) {
+  Descriptor& file = state_->file;
+  file = Descriptor(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status {};
-  if (!descriptor_.valid() || fstat(descriptor_.get(), &status) != 0)
-    throw std::runtime_error(fmt::format("cannot read {}: {}; check the path", name_, std::strerror(errno)));
+  if (!file.valid() || fstat(file.get(), &status) != 0) throw std::runtime_error(system_reason() + "; check the path");
   if (S_ISDIR(status.st_mode) || S_ISCHR(status.st_mode))
-    throw std::runtime_error(fmt::format("cannot read {}: it is a {}; give an audio file or a pipe", name_,
+    throw std::runtime_error(fmt::format("it is a {}; give an audio file or a pipe",
                                          S_ISDIR(status.st_mode) ? "folder" : "terminal or device"));
-  // WAV can be read as it flows. Other formats need to seek.
-  if (!S_ISREG(status.st_mode) && wait_for_input(descriptor_.get(), stopping()) && !pipe_holds_wav(descriptor_.get()))
-    descriptor_ = copy_to_temporary(descriptor_.get(), stopping());
-  if (caller_.stopping()) throw std::runtime_error("interrupted; no file was changed");
-
-  SF_INFO info{};
-  open_samples(info);
-  if (info.channels > max_file_channels)
-    throw std::runtime_error(
-        fmt::format("{} has {} channels; split it into files of at most {}", name_, info.channels, max_file_channels));
-  if (info.samplerate < 1000 || info.samplerate > 768000)
-    throw std::runtime_error(
-        fmt::format("{} has a rate of {} Hz; resample it to between 1 and 768 kHz", name_, info.samplerate));
-  description_ = {.rate = info.samplerate, .channels = info.channels, .format = info.format};
-  read_metadata();
-  check_length(info);
-}
-
-void AudioReader::open_samples(SF_INFO& info) {
-  // libsndfile closes a descriptor that it fails on, so it gets one of its own.
-  const int own = dup(descriptor_.get());
-  file_.reset(sf_open_fd(own, SFM_READ, &info, SF_TRUE));
-  if (!file_) explain_unreadable();
-}
-
-void AudioReader::explain_unreadable() const {
-  std::string head(16, '\0');
-  if (pread(descriptor_.get(), head.data(), head.size(), 0) == 0)
-    throw std::runtime_error(fmt::format("{} is empty; give an audio file", name_));
-  const std::string source = name_.starts_with('\'') ? name_ : "FILE";
-  std::string reason = sf_strerror(nullptr);
-  if (reason.ends_with('.')) reason.pop_back();
-  if (const auto format = foreign_format(head); !format.empty()) reason = fmt::format("it is {}", format);
-  throw std::runtime_error(fmt::format(
-      "cannot read {}: {}; convert it with: ffmpeg -i {} -vn -c:a pcm_f32le converted.wav", name_, reason, source));
-}
-
-void AudioReader::read_metadata() {
-  for (int kind = SF_STR_FIRST; kind <= SF_STR_LAST; ++kind) {
-    if (const char* text = sf_get_string(file_.get(), kind)) description_.tags.basic[kind] = text;
+  if (!S_ISREG(status.st_mode)) {
+    auto pipe = std::make_unique<Pipe>(std::move(file), [this] { return stopping(); });
+    if (const auto part = pipe->wav_part(description_)) {
+      state_->parts = {*part};
+      state_->pipe = std::move(pipe);
+      return;
+    }
+    file = pipe->rest_as_file();
   }
-  if (lseek(descriptor_.get(), 0, SEEK_CUR) >= 0) read_full_tags(descriptor_.get(), description_.tags);
-  if (SF_BROADCAST_INFO broadcast{};
-      sf_command(file_.get(), SFC_GET_BROADCAST_INFO, &broadcast, sizeof broadcast) == SF_TRUE)
-    description_.broadcast = broadcast;
-  if (SF_CUES cues{}; sf_command(file_.get(), SFC_GET_CUE, &cues, sizeof cues) == SF_TRUE && cues.cue_count > 0)
-    description_.cues = cues;
-  std::vector<int> map(description_.channels);
-  if (sf_command(file_.get(), SFC_GET_CHANNEL_MAP_INFO, map.data(), static_cast<int>(map.size() * sizeof(int))) ==
-      SF_TRUE)
-    description_.channel_map = map;
+  open_file();
 }
 
-void AudioReader::check_length(SF_INFO info) {
-  if (info.seekable != 0 && info.frames < SF_COUNT_MAX) description_.frames = info.frames;
-  const auto claimed = claimed_bytes(file_.get());
-  // A writer that cannot seek back leaves a length of nearly 2 or 4 GB in the header.
-  const bool placeholder = claimed && (*claimed & 0x7FFFF000) == 0x7FFFF000;
-  if (claimed && !placeholder) warn_truncated();
+void AudioReader::open_file() {
+  const Bytes file(state_->file.get());
+  if (file.size() == 0 || stopping()) throw std::runtime_error("it is empty; give an audio file");
+  state_->parts = native_parts(file, description_);
+  // libsndfile misreads loud noise in 32-bit ALAC.
+  const bool doubtful = !state_->parts.empty() && (state_->parts[0].format & SF_FORMAT_SUBMASK) == SF_FORMAT_ALAC_32;
+  if (!state_->parts.empty() && !doubtful) return;
+  if (has_ffmpeg()) return open_with_ffmpeg();
+  if (doubtful) return;
+  const std::string_view kind = foreign_format(file.read(0, sniffed_bytes));
+  throw std::runtime_error(kind.empty()
+                               ? fmt::format("it is damaged, or in a format that takes ffmpeg; {}", install_ffmpeg)
+                               : fmt::format("it is {}, which takes ffmpeg; {}", kind, install_ffmpeg));
+}
 
-  // Such a stream can outgrow that length, so the rest of a pipe is read as bare samples.
-  const int encoding = info.format & SF_FORMAT_SUBMASK;
-  const bool endless = info.seekable == 0 && (info.frames == 0 || info.frames * info.channels >= 0x7FFFF000 / 8);
-  if (endless && encoding >= SF_FORMAT_PCM_16 && encoding <= SF_FORMAT_DOUBLE) {
-    info.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | encoding;
-    open_samples(info);
+void AudioReader::open_with_ffmpeg() {
+  const StopCheck stop_check = [this] { return stopping(); };
+  if (!description_.contents) {
+    description_ = {};
+    probe(std::move(state_->file), stop_check, description_);
   }
+  const std::vector<Stream> sound = description_.contents->of_kind(Stream::Kind::sound);
+  for (const Stream& track : sound) check_shape(track.shape);
+  state_->parts = {ffmpeg_part(description_.contents, sound.at(state_->track), stop_check)};
 }
 
-void AudioReader::warn_truncated() {
-  if (!std::exchange(warned_, true))
-    caller_.warn(name_ + " is truncated: it ends before its header says; using what is there");
+/// Parts that differ are all brought to the highest rate and the most channels, which loses nothing.
+void AudioReader::describe_parts() {
+  Shape whole;
+  for (const Part& part : state_->parts) {
+    check_shape(part.shape);
+    whole = {std::max(whole.rate, part.shape.rate), std::max(whole.channels, part.shape.channels)};
+  }
+  double frames = 0;
+  bool known = true;
+  for (const Part& part : state_->parts) {
+    frames += static_cast<double>(part.frames.value_or(0)) * whole.rate / part.shape.rate;
+    known = known && part.frames;
+  }
+  constexpr double most_frames = 1e15;
+  description_.rate = whole.rate;
+  description_.channels = whole.channels;
+  description_.format = state_->parts[0].format;
+  description_.frames = known && frames < most_frames ? std::optional(static_cast<int64_t>(frames)) : std::nullopt;
+  if (description_.contents || tagged_as(description_.format))
+    description_.channel_map = usual_channel_map(whole.channels);
+  if (std::ssize(description_.channel_map) != whole.channels) description_.channel_map.clear();
+}
+
+int AudioReader::tracks() const {
+  return description_.contents ? static_cast<int>(description_.contents->of_kind(Stream::Kind::sound).size()) : 1;
+}
+
+void AudioReader::start_next_track() {
+  const int track = state_->track + 1;
+  state_ = std::make_unique<State>();
+  state_->track = track;
+  open_with_ffmpeg();
+  describe_parts();
+}
+
+bool AudioReader::start_next_part() {
+  State& state = *state_;
+  if (state.next_part == state.parts.size() && state.pipe && !state.pipe->empty()) {
+    // After the sound of a pipe come its last chunks, and perhaps more files.
+    state.file = state.pipe->rest_as_file();
+    const Bytes rest(state.file.get());
+    std::vector<ChunkPlace> chunks;
+    Description unused;
+    state.parts = chunked_parts(rest.part(list_chunks(rest, 0, wav_dialect, chunks)), unused);
+    state.next_part = 0;
+    const auto holds_markers = [](const ChunkPlace& chunk) { return chunk.id == "cue " || chunk.id == "smpl"; };
+    state.flaws.metadata_came_late = std::any_of(chunks.begin(), chunks.end(), holds_markers);
+  }
+  if (state.next_part == state.parts.size()) return false;
+  const Part& part = state.parts[state.next_part++];
+  check_shape(part.shape);
+  state.decoder = part.open(state.flaws);
+  state.resampler = std::make_unique<Resampler>(part.shape.rate, description_.rate, part.shape.channels);
+  return true;
+}
+
+std::span<const float> AudioReader::next_piece() {
+  State& state = *state_;
+  state.flaws.now_s = static_cast<double>(state.frames) / description_.rate;
+  while (state.decoder || start_next_part()) {
+    const auto decoded = state.decoder->next();
+    if (decoded.empty()) state.decoder.reset();
+    const auto piece = decoded.empty() ? state.resampler->finish() : state.resampler->convert(decoded);
+    if (piece.empty()) continue;
+    const int channels = state.parts[state.next_part - 1].shape.channels;
+    if (channels == description_.channels) return piece;
+    rearrange(piece, channels, description_.channels, state.rearranged);
+    return state.rearranged;
+  }
+  state.ended = true;
+  if (!stopping()) report_flaws();
+  return {};
+}
+
+void AudioReader::report_flaws() {
+  const Flaws& flaws = state_->flaws;
+  const std::string name = tracks() > 1 ? fmt::format("sound track {} of {}", state_->track + 1, name_) : name_;
+  if (flaws.damaged_places > 0) {
+    const std::string more =
+        flaws.damaged_places > 1 ? fmt::format(" and in {} more place(s)", flaws.damaged_places - 1) : "";
+    caller_.warn(fmt::format("{} is damaged at {}{}; the sound there is lost, and all the rest is used", name,
+                             time_in_words(flaws.first_damage_s), more));
+  }
+  if (flaws.truncated) caller_.warn(name + " is truncated: it ends before its header says; using what is there");
+  if (flaws.longer_than_stated)
+    caller_.warn(fmt::format("{} has more sound than its header says, as after a crash; using all {}", name,
+                             time_in_words(flaws.now_s)));
+  if (flaws.metadata_came_late)
+    caller_.warn(name + " has markers after its sound, too late to be kept; give it as a file");
 }
 
 std::span<float> AudioReader::read(std::span<float> samples) {
-  if (lseek(descriptor_.get(), 0, SEEK_CUR) < 0) {
-    // libsndfile would wait for more than the pipe holds, and could not be stopped.
-    int ready = 0;
-    if (!wait_for_input(descriptor_.get(), stopping())) return {};
-    ioctl(descriptor_.get(), FIONREAD, &ready);
-    samples = samples.first(std::clamp<size_t>(ready / sizeof(double), description_.channels, samples.size()));
+  State& state = *state_;
+  const size_t channels = description_.channels;
+  const size_t wanted = samples.size() / channels * channels;
+  size_t filled = 0;
+  try {
+    while (filled < wanted && !state.ended) {
+      if (state.unread.empty()) state.unread = next_piece();
+      const size_t count = std::min(wanted - filled, state.unread.size());
+      std::copy_n(state.unread.begin(), count, samples.subspan(filled).begin());
+      state.unread = state.unread.subspan(count);
+      state.frames += static_cast<int64_t>(count / channels);
+      filled += count;
+    }
+  } catch (const std::runtime_error& error) {
+    fail(error);
   }
-  const sf_count_t frames =
-      sf_readf_float(file_.get(), samples.data(), static_cast<sf_count_t>(samples.size()) / description_.channels);
-  position_ += frames;
-  if (frames == 0 && !caller_.stopping()) {
-    // An MP3's length can be an estimate.
-    const bool exact = (description_.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
-    const auto expected = static_cast<double>(description_.frames.value_or(0));
-    if (static_cast<double>(position_) < expected * (exact ? 1 : 0.95) || sf_error(file_.get()) != SF_ERR_NO_ERROR)
-      warn_truncated();
-  }
-  samples = samples.first(frames * description_.channels);
-  reorder_channels(samples, description_.format, description_.channels, Towards::program);
-  return samples;
+  return samples.first(filled);
 }
 
 double AudioReader::progress() const {
   const int64_t total = description_.frames.value_or(0);
-  return total > 0 ? static_cast<double>(position_) / static_cast<double>(total) : 0;
+  return total > 0 ? std::min(static_cast<double>(state_->frames) / static_cast<double>(total), 1.0) : 0;
 }
 
 }  // namespace echoform::media

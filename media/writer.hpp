@@ -1,50 +1,71 @@
 #pragma once
 
 #include <atomic>
+#include <memory>
 #include <span>
 
 #include "media/caller.hpp"
 #include "media/description.hpp"
 #include "media/pending_file.hpp"
+#include "media/reader.hpp"
 
 namespace echoform::media {
 
-/// Writes a file in the format of its extension, or a WAV stream to `Caller::standard_output` for "-".
+class Encoder;
+class Resampler;
+struct Container;
+
+/// Writes a file in the format of its extension, or a WAV stream to `Caller::standard_output` for "-". It keeps all of
+/// the source's tags, markers and picture that the format can hold, and names the rest in a warning.
 class AudioWriter {
  public:
-  /// A recording is there from the start, and valid at every moment.
-  enum class Appear { when_complete, at_once };
+  enum class Appear {
+    /// A result. It replaces an earlier result that nobody has changed, and sets any other file aside.
+    when_complete,
+    /// A result that replaces whatever has its name.
+    by_force,
+    /// A take: there from the start, and valid at every moment. It sets any earlier file aside.
+    at_once
+  };
 
-  AudioWriter(const std::string& path, const Description& source, Caller caller, Appear appear = Appear::when_complete);
+  AudioWriter(const std::string& path, Description source, Caller caller, Appear appear = Appear::when_complete);
+  ~AudioWriter();
+  AudioWriter(const AudioWriter&) = delete;
+  AudioWriter& operator=(const AudioWriter&) = delete;
 
+  /// Whether the codec changes the sound a little, and so can raise its peaks.
+  [[nodiscard]] bool lossy() const;
   /// Interleaved frames. Integer formats are limited at full scale.
   void write(std::span<const float> samples);
-  /// Completes the file, and warns if it was limited.
+  /// Takes both on to the source's next sound track, if there is one and the format holds it. Call it until it is
+  /// false before `finish`.
+  bool next_track(AudioReader& reader);
+  /// Completes the file, and warns of what was limited or left out.
   void finish();
   /// From any thread: a `write` that waits for a stalled pipe fails.
   void stop_waiting() { given_up_ = true; }
 
  private:
-  bool emit(std::string_view bytes);
-  void write_metadata(const Description& source);
-  void write_stream_header(int format);
-  std::span<const int> quantised(std::span<const float> samples);
-  [[noreturn]] void fail(const std::string& reason) const;
+  void commit(PendingFile::Earlier earlier);
+  void count_clipped(std::span<const float> samples);
+  void report();
+  template <class Work>
+  void naming_failure(const Work& work);
 
   std::string path_;
+  Description source_;
   Caller caller_;
-  std::atomic<bool> given_up_ = false;
   Appear appear_;
-  int rate_, channels_;
-  int format_ = 0, bits_ = 0;
-  /// Written when the sound is complete.
-  Tags late_tags_;
-  std::optional<PendingFile> pending_;
-  SoundFile file_{nullptr, sf_close};
-  std::vector<int> integers_;
+  const Container& container_;
+  std::atomic<bool> given_up_ = false;
+  std::unique_ptr<PendingFile> pending_;
+  std::unique_ptr<Resampler> resampler_;
+  std::unique_ptr<Encoder> encoder_;
+  bool first_track_ = true;
+  /// Of the first track.
+  int64_t frames_ = 0, frames_secured_ = 0;
   float peak_ = 0;
   uint64_t clipped_ = 0;
-  int64_t frames_since_header_ = 0;
 };
 
 /// Throws NameError if `output` is `input` under any name.

@@ -17,9 +17,10 @@ _echoform_words() {
   case ${COMP_WORDS[COMP_CWORD - 1]} in
     --only) echo echo reverb && return ;;
     --method) echo best textbook && return ;;
+    --loudness) echo keep && return ;;
     --in | --out) jack_lsp 2>/dev/null && return ;;
     --reference) [[ $command != live ]] || jack_lsp 2>/dev/null; return ;;
-    --tempo | --chain | --play | --record | --html | --control) return ;;
+    --tempo | --into | --jobs | --chain | --play | --record | --html | --control) return ;;
   esac
   [[ $command =~ ^(list|live|render|response)$ ]] || return
 

@@ -8,12 +8,25 @@
 #include "common/echo/textbook.hpp"
 
 namespace echoform::cli {
+namespace {
 
-Findings run_pipeline(Track& track, const CleanSettings& settings, const StageProgress& progress) {
+std::optional<LoudnessChange> bring_to(double lufs, double ceiling_db, Spool& track, int threads,
+                                       const ProgressCallback& progress) {
+  Spool result(track.rate(), track.channels());
+  const auto change = set_loudness(track, result, track.speakers(), lufs, ceiling_db, threads, progress);
+  if (change) track.swap_samples(result);
+  return change;
+}
+
+}  // namespace
+
+Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress) {
   const auto stage = [&progress](std::string_view name) -> ProgressCallback {
     return [&progress, name](double share) { progress(name, share); };
   };
   Findings found;
+  std::optional<double> wanted_lufs = settings.loudness ? settings.loudness->lufs : std::nullopt;
+  if (settings.loudness && !wanted_lufs) wanted_lufs = measure_loudness(track, track.speakers(), settings.threads);
 
   if (settings.reference != nullptr) {
     found.reference = remove_reference(track, *settings.reference, settings.threads, stage("reference"));
@@ -28,6 +41,9 @@ Findings run_pipeline(Track& track, const CleanSettings& settings, const StagePr
 
   if (settings.room)
     found.room = remove_reverb(track, {.amount = settings.amount, .threads = settings.threads}, stage("room"));
+
+  if (settings.loudness && wanted_lufs)
+    found.loudness = bring_to(*wanted_lufs, settings.loudness->ceiling_db, track, settings.threads, stage("loudness"));
 
   return found;
 }

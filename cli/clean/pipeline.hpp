@@ -1,4 +1,4 @@
-// What `clean` does to a track, stage by stage. It knows nothing of files, the terminal or the page.
+// What `clean` does to a track, stage by stage. It knows nothing of formats, the terminal or the page.
 #pragma once
 
 #include <functional>
@@ -6,12 +6,20 @@
 #include <string_view>
 #include <vector>
 
-#include "common/blocks/track.hpp"
+#include "cli/spool.hpp"
 #include "common/cleaners/echo_cleaner.hpp"
+#include "common/cleaners/loudness.hpp"
 #include "common/cleaners/reference_cleaner.hpp"
 #include "common/cleaners/reverb_cleaner.hpp"
 
 namespace echoform::cli {
+
+struct LoudnessGoal {
+  /// Nothing for the loudness that the track came with.
+  std::optional<double> lufs;
+  /// For true peaks.
+  double ceiling_db;
+};
 
 struct CleanSettings {
   /// What the loudspeakers played, at the track's rate, or null.
@@ -21,6 +29,7 @@ struct CleanSettings {
   bool room = true;
   /// At 0, the room is measured and left as it is.
   float amount = 0;
+  std::optional<LoudnessGoal> loudness{};
   /// For the cleaners to spread their work over. The samples must not depend on it.
   int threads = 1;
 };
@@ -30,13 +39,14 @@ struct Findings {
   std::optional<FoundReference> reference;
   std::optional<std::vector<FoundEcho>> echoes;
   std::optional<FoundRoom> room;
+  std::optional<LoudnessChange> loudness;
 };
 
 /// Told the stage's name and the share of it that is done, from any of the threads. It may throw to stop the work.
 using StageProgress = std::function<void(std::string_view stage, double share)>;
 
 /// Cleans `track` in place.
-Findings run_pipeline(Track& track, const CleanSettings& settings, const StageProgress& progress);
+Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress);
 
 /// The cores that this process may run on.
 int available_cores();

@@ -8,22 +8,55 @@
 #include "cli/report/room_words.hpp"
 
 namespace echoform::cli {
+namespace {
 
-Facts summary_of(const Findings& found, const CleanSettings& settings, Extent recording) {
+Fact loudness_fact(const std::optional<LoudnessChange>& change) {
+  constexpr double least_told_db = 0.05;
+  if (!change) return {"", "Left the loudness, since this is silent or too short to measure."};
+  std::string text = fmt::format("{:.1f} LUFS, by a gain of {:+.1f} dB", change->reached_lufs, change->gain_db);
+  if (change->limited_db >= least_told_db)
+    text += fmt::format(", with peaks held down by up to {:.1f} dB", change->limited_db);
+  return {"Set the loudness", text};
+}
+
+Facts track_summary(const CleanedTrack& track) {
+  const auto& [settings, found, recording] = track;
   Facts facts;
   if (found.reference) append(facts, reference_removed(*found.reference));
   if (found.echoes) append(facts, echoes_removed(*found.echoes, recording));
   if (found.room) append(facts, room_removed(*found.room, settings));
+  if (settings.loudness) facts.push_back(loudness_fact(found.loudness));
   return facts;
 }
 
-std::string brief_of(const Findings& found, const CleanSettings& settings) {
+std::string track_brief(const CleanedTrack& track) {
+  const auto& [settings, found, recording] = track;
   std::vector<std::string> removed;
   if (found.reference) removed.push_back(reference_in_brief(*found.reference));
   if (found.echoes) removed.push_back(echoes_in_brief(*found.echoes));
   if (found.room) removed.push_back(room_in_brief(*found.room, settings));
   std::erase(removed, "");
-  return removed.empty() ? "nothing to remove" : fmt::format("removed {}", fmt::join(removed, " and "));
+  std::string text = removed.empty() ? "nothing to remove" : fmt::format("removed {}", fmt::join(removed, " and "));
+  if (found.loudness) text += fmt::format(", now {:.1f} LUFS", found.loudness->reached_lufs);
+  return text;
+}
+
+}  // namespace
+
+std::string summary_of(const std::vector<CleanedTrack>& tracks) {
+  std::string text;
+  for (size_t k = 0; k < tracks.size(); ++k) {
+    if (tracks.size() > 1) text += fmt::format("Sound track {}\n", k + 1);
+    text += as_lines(track_summary(tracks[k]));
+  }
+  return text;
+}
+
+std::string brief_of(const std::vector<CleanedTrack>& tracks) {
+  if (tracks.size() == 1) return track_brief(tracks[0]);
+  std::vector<std::string> briefs(tracks.size());
+  for (size_t k = 0; k < tracks.size(); ++k) briefs[k] = fmt::format("track {}: {}", k + 1, track_brief(tracks[k]));
+  return fmt::format("{}", fmt::join(briefs, "; "));
 }
 
 }  // namespace echoform::cli

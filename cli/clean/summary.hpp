@@ -1,14 +1,13 @@
 // What `clean` says when it is done.
 #pragma once
 
-#include "cli/clean/pipeline.hpp"
-#include "cli/report/fact.hpp"
+#include "cli/clean/job.hpp"
 
 namespace echoform::cli {
 
-/// A line for each thing that was removed, stage by stage.
-Facts summary_of(const Findings& found, const CleanSettings& settings, Extent recording);
+/// A line for each thing that was removed, stage by stage and track by track.
+std::string summary_of(const std::vector<CleanedTrack>& tracks);
 /// The same in part of a line, for a file among many.
-std::string brief_of(const Findings& found, const CleanSettings& settings);
+std::string brief_of(const std::vector<CleanedTrack>& tracks);
 
 }  // namespace echoform::cli

@@ -1,84 +1,63 @@
-#include <filesystem>
-#include <memory>
+#include <fmt/format.h>
 
+#include <filesystem>
+
+#include "chain/text/names.hpp"
+#include "chain/text/quantity.hpp"
 #include "chain/text/usage_error.hpp"
+#include "cli/clean/batch.hpp"
 #include "cli/clean/summary.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/reference_file.hpp"
-#include "cli/report/reporter.hpp"
-#include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/effects/dereverb.hpp"
-#include "media/output_format.hpp"
-#include "media/writer.hpp"
 
 namespace echoform::cli {
 namespace {
 
-/// Null without `--reference`.
-std::unique_ptr<Spool> spooled_reference(const CleanOptions& options, double rate) {
-  if (options.reference.empty()) return nullptr;
-  ReferenceFile file(options.reference, rate);
-  auto spool = std::make_unique<Spool>(rate, 2);
-  Progress progress("reading the reference");
-  std::vector<float> piece(1U << 16U);
-  for (auto samples = file.read(piece); !samples.empty(); samples = file.read(piece)) {
-    spool->append(samples);
-    progress.update(file.progress());
+/// The meter hears nothing under -70, and no speech fits under the peaks' ceiling at much over -10.
+constexpr double quietest_lufs = -60;
+constexpr double loudest_lufs = -5;
+
+void check_in_and_out(const std::vector<std::string>& files) {
+  for (const std::string& file : files) {
+    if (std::error_code unknown; file != "-" && std::filesystem::is_directory(file, unknown))
+      throw host::UsageError(fmt::format("'{}' is a folder; use: echoform clean IN... --into FOLDER", file));
   }
-  return spool;
-}
-
-void check_clean_reference(const CleanOptions& options) {
-  if (options.reference.empty()) return;
-  if (options.only == "reverb")
-    throw host::UsageError("--only reverb leaves the echo of --reference in; give just one of them");
-  check_reference_name(options.reference, options.input, options.output);
-  std::error_code missing;
-  if (std::filesystem::equivalent(options.reference, options.input, missing))
-    throw host::UsageError("--reference names the recording itself; give the file that the loudspeakers played");
-}
-
-CleanSettings settings_of(const CleanOptions& options, const Track* reference) {
-  return {.reference = reference,
-          .echoes = reference != nullptr ? options.only.empty() : options.only != "reverb",
-          .by_textbook = options.method == "textbook",
-          .room = options.only != "echo",
-          .amount = options.amount,
-          .threads = available_cores()};
+  if (files.size() == 1) throw host::UsageError("OUT is required, or --into FOLDER; see 'echoform clean --help'");
+  if (files.size() > 2) throw host::UsageError("clean takes one IN and one OUT; for several files, add --into FOLDER");
 }
 
 }  // namespace
 
 float usual_amount() { return DeReverb::usual_amount; }
 
-void clean(const CleanOptions& options) {
-  media::container_for(options.output);
-  media::refuse_same_file(options.input, options.output);
-  check_clean_reference(options);
-  media::AudioReader reader(options.input, terminal_caller());
-  PageFile page(options.html, {options.input, options.output, options.reference});
-  media::AudioWriter writer(options.output, reader.description(), terminal_caller());
-  const auto reference = spooled_reference(options, reader.description().rate);
-  Spool track(reader, Progress("reading").callback());
-  std::vector<Analysis> before_and_after;
-  if (page.wanted()) before_and_after.push_back(analyse_recording(options.input, track, true));
-
-  const CleanSettings settings = settings_of(options, reference.get());
-  Progress progress;
-  const Findings found =
-      run_pipeline(track, settings, [&](std::string_view stage, double share) { progress.update(stage, share); });
-  track.play([&](std::span<const float> samples) { writer.write(samples); }, Progress("writing").callback());
-
-  if (page.wanted()) {
-    before_and_after.push_back(analyse_recording(options.output, track, true, before_and_after.data()));
-    for (Analysis& analysis : before_and_after) analysis.mended = true;
-    page.write(before_and_after);
+void CleanOptions::set_loudness(const std::string& text) {
+  sets_loudness = true;
+  std::string number = host::lower(text);
+  if (number == "keep") return;
+  if (number.ends_with("lufs") || number.ends_with("lkfs")) number.resize(number.size() - 4);
+  while (number.ends_with(' ')) number.pop_back();
+  const std::string hint = fmt::format("--loudness takes 'keep', or {} to {} LUFS, such as -16; not {}", quietest_lufs,
+                                       loudest_lufs, host::shown(text));
+  double lufs = 0;
+  try {
+    lufs = host::parse_quantity(number, "dB");
+  } catch (const host::UsageError&) {
+    throw host::UsageError(hint);
   }
-  throw_if_stopped();
-  writer.finish();
-  const Extent extent{static_cast<double>(track.frames()) / track.rate(), track.channels()};
-  std::fputs(as_lines(summary_of(found, settings, extent)).c_str(), options.output == "-" ? stderr : results());
+  if (!(lufs >= quietest_lufs && lufs <= loudest_lufs)) throw host::UsageError(hint);
+  loudness_lufs = lufs;
+}
+
+void clean(const CleanOptions& options) {
+  if (!options.into.empty()) return clean_batch(options);
+  check_in_and_out(options.files);
+  Progress progress;
+  const auto show = [&](std::string_view stage, double share) { progress.update(stage, share); };
+  const CleanJob job{options.files[0], options.files[1], available_cores(), terminal_caller(), show};
+  const std::string summary = summary_of(clean_file(job, options));
+  show_status("");
+  std::fputs(summary.c_str(), job.output == "-" ? stderr : results());
 }
 
 }  // namespace echoform::cli

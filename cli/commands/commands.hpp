@@ -26,6 +26,7 @@ struct RenderOptions {
   bool stereo = false;
   bool no_tail = false;
   bool normalize = false;
+  bool force = false;
   ChainOptions chain;
 };
 void render(const RenderOptions& options);
@@ -34,10 +35,21 @@ void render(const RenderOptions& options);
 float usual_amount();
 
 struct CleanOptions {
-  std::string input, output;
+  /// IN and OUT, or with `into`, all inputs.
+  std::vector<std::string> files;
+  std::string into;
+  /// 0 for as many as there are cores.
+  int jobs = 0;
+  bool force = false;
   std::string only, html, reference;
   std::string method = "best";
   float amount = usual_amount();
+  bool sets_loudness = false;
+  /// Nothing for the input's own.
+  std::optional<double> loudness_lufs;
+
+  /// From "keep" or a number. Throws UsageError.
+  void set_loudness(const std::string& text);
 };
 void clean(const CleanOptions& options);
 

@@ -45,17 +45,6 @@ void connect_ports(live::JackClient& jack, const LiveOptions& options) {
   if (options.references.size() == 1) jack.connect_reference(options.references[0], 1);
 }
 
-/// A microphone's take cannot be made again, so it moves aside.
-void keep_earlier_take(const std::filesystem::path& path) {
-  namespace fs = std::filesystem;
-  if (std::error_code missing; path == "-" || !fs::is_regular_file(path, missing) || fs::is_empty(path)) return;
-  fs::path aside = path;
-  for (int number = 1; fs::exists(aside); ++number)
-    aside.replace_filename(fmt::format("{}-{}{}", path.stem().string(), number, path.extension().string()));
-  fs::rename(path, aside);
-  tell(fmt::format("the earlier '{}' is now '{}'", path.string(), aside.string()));
-}
-
 /// Returns news for the user.
 std::string follow_rate(live::Rack& rack, double rate) {
   try {
@@ -140,7 +129,6 @@ void run_live(const LiveOptions& options) {
   const bool wired_by_hand = options.no_connect && options.references.empty();
   const auto idle_reference = rack->running().reference_warning(!options.references.empty());
   if (idle_reference && !wired_by_hand) warn(*idle_reference);
-  if (options.play.empty()) keep_earlier_take(options.record);
   transport->start(*processor);
   processor->rolling = true;
   tell(fmt::format("running as '{}' at {} Hz, adding {:.1f} ms of latency; type 'help' for commands, Ctrl-C to stop",

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 
 #include "chain/offline.hpp"
@@ -23,10 +24,9 @@ void check_render_names(const RenderOptions& options) {
 }
 
 media::Description rendered_description(media::Description input, bool stereo) {
-  if (stereo && input.channels == 1) {
-    input.channels = 2;
-    input.channel_map.clear();
-  }
+  input.least_channels = stereo ? 2 : 1;
+  if (input.channels < input.least_channels) input.channel_map.clear();
+  input.channels = std::max(input.channels, input.least_channels);
   return input;
 }
 
@@ -49,14 +49,9 @@ void run_normalized_to(const host::Sink& sink, const host::Chain& chain, const h
   spool.play(sink, Progress("writing").callback(), peak > 1e-30F ? db_to_gain(-1) / peak : 1);
 }
 
-}  // namespace
-
-void render(const RenderOptions& options) {
-  results();
-  const auto effects = options.chain.parse(true);
-  check_render_names(options);
-  host::Library library;
-  media::AudioReader reader(options.input, terminal_caller());
+/// Each sound track gets a chain of its own. The writer is opened with the first, once that has loaded.
+void render_track(const RenderOptions& options, const std::vector<host::EffectWords>& effects, host::Library& library,
+                  media::AudioReader& reader, std::unique_ptr<media::AudioWriter>& writer) {
   const media::Description description = rendered_description(reader.description(), options.stereo);
   const host::Format format{static_cast<double>(description.rate), description.channels};
   media::ConvertingReader input(reader, format.rate, format.channels);
@@ -72,21 +67,37 @@ void render(const RenderOptions& options) {
   for (const auto& stage : chain.stages) {
     for (const auto& file : stage->spec().files) media::refuse_same_file(file.second, options.output);
   }
-  media::AudioWriter writer(options.output, description, terminal_caller());
+  using Appear = media::AudioWriter::Appear;
+  const Appear appear = options.force ? Appear::by_force : Appear::when_complete;
+  if (!writer) writer = std::make_unique<media::AudioWriter>(options.output, description, terminal_caller(), appear);
 
   Progress progress("rendering");
   run.source = [&](std::span<float> samples) {
     progress.update(reader.progress());
     return input.read(samples);
   };
-  const host::Sink to_file = [&](std::span<const float> samples) { writer.write(samples); };
+  const host::Sink to_file = [&](std::span<const float> samples) { writer->write(samples); };
   if (options.normalize) {
     run_normalized_to(to_file, chain, run);
   } else {
     run_to(to_file, chain, run);
   }
+}
+
+}  // namespace
+
+void render(const RenderOptions& options) {
+  results();
+  const auto effects = options.chain.parse(true);
+  check_render_names(options);
+  host::Library library;
+  media::AudioReader reader(options.input, terminal_caller());
+  std::unique_ptr<media::AudioWriter> writer;
+  do {
+    render_track(options, effects, library, reader, writer);
+  } while (writer->next_track(reader));
   throw_if_stopped();
-  writer.finish();
+  writer->finish();
 }
 
 }  // namespace echoform::cli

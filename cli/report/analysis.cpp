@@ -11,6 +11,8 @@
 #include "cli/terminal.hpp"
 #include "common/echo/echo_model.hpp"
 #include "common/echo/textbook.hpp"
+#include "media/output_format.hpp"
+#include "media/sniff.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -41,10 +43,17 @@ std::string shell_word(const std::string& word) {
   return quoted + "'";
 }
 
-Analysis measured(const std::string& name, const Track& track) {
+/// A video stays one. Sound goes to WAV, so that it is not compressed a second time.
+std::string cleaned_name(std::filesystem::path input) {
+  const bool video = media::guess_kind(input) == media::Guess::video;
+  const std::string extension = video ? media::writable_name(input).extension().string() : ".wav";
+  return input.replace_extension().string() + "-clean" + extension;
+}
+
+Analysis measured(const std::string& name, const Track& track, const Speakers& speakers = {}) {
   const double length_s = static_cast<double>(track.frames()) / track.rate();
   return {name, track.rate(), track.channels(), length_s,
-          measure_levels(track, excerpt_s, Progress("measuring").callback())};
+          measure_levels(track, excerpt_s, Progress("measuring").callback(), speakers)};
 }
 
 void add_pictures(Analysis& analysis, const Track& track, const Analysis* before) {
@@ -77,8 +86,8 @@ void add_diagnosis(Analysis& analysis, const Track& track) {
 
 }  // namespace
 
-Analysis analyse_recording(const std::string& name, const Track& track, bool with_pictures, const Analysis* before) {
-  Analysis analysis = measured(name, track);
+Analysis analyse_recording(const std::string& name, const Spool& track, bool with_pictures, const Analysis* before) {
+  Analysis analysis = measured(name, track, track.speakers());
   if (with_pictures) add_pictures(analysis, track, before);
   add_diagnosis(analysis, track);
   return analysis;
@@ -116,8 +125,7 @@ std::optional<std::string> mend_command(const Analysis& analysis) {
   if (analysis.acoustics || (analysis.echoes.empty() && !analysis.room.reverberant)) return std::nullopt;
   const std::string input =
       analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
-  const std::string output =
-      input == "-" ? "clean.wav" : std::filesystem::path(input).replace_extension().string() + "-clean.wav";
+  const std::string output = input == "-" ? "clean.wav" : cleaned_name(input);
   const char* only = analysis.echoes.empty() ? " --only reverb" : "";
   return fmt::format("echoform clean {} {}{}", shell_word(input), shell_word(output),
                      analysis.room.reverberant ? only : " --only echo");

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "cli/spool.hpp"
 #include "common/cleaners/echo_cleaner.hpp"
 #include "common/cleaners/reverb_cleaner.hpp"
 #include "common/measure/acoustics.hpp"
@@ -47,7 +48,7 @@ struct Analysis {
 
 /// Length, levels, echoes and room, and if asked the pictures. The excerpt is `before`'s stretch of time, or the
 /// loudest.
-Analysis analyse_recording(const std::string& name, const Track& track, bool with_pictures,
+Analysis analyse_recording(const std::string& name, const Spool& track, bool with_pictures,
                            const Analysis* before = nullptr);
 /// Throws if it is over `longest_response_s`.
 void check_response_length(const std::string& name, double length_s);

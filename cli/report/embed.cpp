@@ -1,13 +1,16 @@
 #include "cli/report/embed.hpp"
 
+#include <png.h>
 #include <soxr.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <stdexcept>
 #include <vector>
 
-#include "media/wav_header.hpp"
+#include "media/bytes.hpp"
+#include "media/encoders/wav_header.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -25,6 +28,24 @@ std::string data_uri(std::string_view type, std::string_view bytes) {
   return uri;
 }
 
+constexpr int heat_levels = 256;
+
+/// Red, green and blue for each level.
+std::vector<uint8_t> heat_palette() {
+  // The page's legend has the same stops.
+  constexpr std::array stops{0x0B0A1F, 0x46217A, 0xB23A73, 0xF58B4C, 0xFCF6BD};
+  constexpr int levels_a_stop = heat_levels / (stops.size() - 1);
+  std::vector<uint8_t> palette;
+  for (int level = 0; level < heat_levels; ++level) {
+    for (const int shift : {16, 8, 0}) {
+      const int from = stops[level / levels_a_stop] >> shift & 255;
+      const int to = stops[level / levels_a_stop + 1] >> shift & 255;
+      palette.push_back(from + (to - from) * (level % levels_a_stop) / levels_a_stop);
+    }
+  }
+  return palette;
+}
+
 }  // namespace
 
 std::string escape_html(std::string_view text) {
@@ -36,25 +57,24 @@ std::string escape_html(std::string_view text) {
   return safe;
 }
 
-// A BMP with a palette: every browser shows it, and it needs no compressor.
 std::string heat_map_uri(std::span<const float> heat, int width) {
-  // The page's legend has the same stops.
-  constexpr std::array<uint32_t, 5> stops{0x0B0A1F, 0x46217A, 0xB23A73, 0xF58B4C, 0xFCF6BD};
-  constexpr uint32_t pixels_at = 54 + 4 * 256;
-  const auto pixels = static_cast<uint32_t>(heat.size());
-  std::string bytes = "BM";
-  for (const uint32_t field : {pixels_at + pixels, 0U, pixels_at, 40U, static_cast<uint32_t>(width), pixels / width,
-                               8U << 16U | 1U, 0U, pixels, 0U, 0U, 0U, 0U})
-    media::append_little_endian(bytes, field, 4);
-  for (uint32_t level = 0; level < 256; ++level) {
-    for (const uint32_t shift : {0, 8, 16, 24}) {
-      bytes += static_cast<char>(((stops[level / 64] >> shift & 255) * (64 - level % 64) +
-                                  (stops[level / 64 + 1] >> shift & 255) * (level % 64)) /
-                                 64);
-    }
-  }
-  for (const float value : heat) bytes += static_cast<char>(std::lround(255 * std::clamp(value, 0.0F, 1.0F)));
-  return data_uri("image/bmp", bytes);
+  std::vector<uint8_t> pixels(heat.size());
+  for (size_t i = 0; i < heat.size(); ++i) pixels[i] = std::lround((heat_levels - 1) * std::clamp(heat[i], 0.0F, 1.0F));
+  const std::vector<uint8_t> palette = heat_palette();
+
+  png_image image{};
+  image.version = PNG_IMAGE_VERSION;
+  image.width = width;
+  image.height = heat.size() / width;
+  image.format = PNG_FORMAT_RGB_COLORMAP;
+  image.colormap_entries = heat_levels;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  std::string bytes(size, '\0');
+  const int from_the_bottom = -width;
+  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, pixels.data(), from_the_bottom, palette.data()) == 0)
+    throw std::runtime_error(std::string("cannot draw the spectrogram: ") + image.message);
+  bytes.resize(size);
+  return data_uri("image/png", bytes);
 }
 
 std::string sound_uri(std::span<const float> samples, double rate, float gain) {
@@ -64,10 +84,9 @@ std::string sound_uri(std::span<const float> samples, double rate, float gain) {
   if (!resampled.empty())
     soxr_oneshot(rate, page_rate, 1, samples.data(), samples.size(), nullptr, resampled.data(), resampled.size(),
                  nullptr, nullptr, &quality, nullptr);
-  std::string bytes = media::wav_header(page_rate, 1, 16, false, static_cast<uint32_t>(2 * resampled.size()));
+  std::string bytes = media::WavHeader{{page_rate, 1}, SF_FORMAT_PCM_16}.bytes(2 * resampled.size());
   for (const float sample : resampled)
-    media::append_little_endian(bytes,
-                                static_cast<uint32_t>(std::lround(32767 * std::clamp(gain * sample, -1.0F, 1.0F))), 2);
+    bytes += media::little(std::lround(32767 * std::clamp(gain * sample, -1.0F, 1.0F)), 2);
   return data_uri("audio/wav", bytes);
 }
 

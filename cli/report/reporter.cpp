@@ -23,7 +23,10 @@ PageFile::PageFile(const std::string& path, const std::vector<std::string>& audi
 void PageFile::write(const std::vector<Analysis>& analyses) {
   if (!file_) return;
   file_->write(html_report(analyses));
-  file_->commit();
+  // A file with no extension may be a recording.
+  using Earlier = media::PendingFile::Earlier;
+  const auto aside = file_->commit(file_->path().has_extension() ? Earlier::replaced : Earlier::backed_up);
+  if (aside) tell("the earlier '" + file_->path().string() + "' is now '" + aside->string() + "'");
 }
 
 void print_report(const std::vector<Analysis>& analyses, bool as_json) {

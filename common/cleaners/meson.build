@@ -1,5 +1,7 @@
 core_sources += files(
   'echo_cleaner.cpp',
+  'limiter.cpp',
+  'loudness.cpp',
   'reference_cleaner.cpp',
   'reverb_cleaner.cpp',
   'room_stretch.cpp',

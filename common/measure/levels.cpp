@@ -1,88 +1,105 @@
 #include "common/measure/levels.hpp"
 
+#include <ebur128.h>
+
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <new>
 #include <numeric>
-#include <vector>
 
 #include "common/blocks/flush_denormals.hpp"
-#include "common/measure/biquad.hpp"
 
 namespace echoform {
 namespace {
 
-constexpr double step_s = 0.1;
-constexpr size_t steps_per_block = 4;
+constexpr int meter_steps_a_second = 10;
+/// The weighting filter turns at 1.7 kHz, and would be unstable at a rate that cannot hold that.
+constexpr double lowest_meter_rate = 4000;
 
-/// BS.1770 gives its two filters at 48 kHz only. These analogue prototypes reproduce them there.
-std::array<Biquad, 2> k_weighting(double rate) {
-  const auto section = [rate](double hz, double q, double high, double band, double low) {
-    const double k = std::tan(std::numbers::pi * std::min(hz / rate, 0.49));
-    const double a0 = 1 + k / q + k * k;
-    return Biquad{{(high + band * k / q + low * k * k) / a0, 2 * (low * k * k - high) / a0,
-                   (high - band * k / q + low * k * k) / a0},
-                  {2 * (k * k - 1) / a0, (1 - k / q + k * k) / a0}};
-  };
-  Biquad high_pass = section(38.13547, 0.500327, 1, 0, 0);
-  high_pass.b = {1, -2, 1};
-  return {section(1681.97445, 0.707175, 1.584865, 1.258721, 1), high_pass};
+ebur128_state* meter_state(void* state) { return static_cast<ebur128_state*>(state); }
+
+void destroy_meter(void* pointer) {
+  ebur128_state* state = meter_state(pointer);
+  ebur128_destroy(&state);
 }
 
-double to_lufs(double power) { return -0.691 + 10 * std::log10(power); }
+int meter_channel(Speaker speaker) {
+  if (speaker == Speaker::subwoofer) return EBUR128_UNUSED;
+  return speaker == Speaker::surround ? EBUR128_LEFT_SURROUND : EBUR128_CENTER;
+}
 
-std::optional<double> gated_loudness(const std::vector<double>& steps) {
-  std::optional<double> loudness;
-  for (double gate = -70; true; gate = std::max(*loudness - 10, -70.0)) {
-    double sum = 0;
-    int count = 0;
-    for (size_t k = 0; k + steps_per_block <= steps.size(); ++k) {
-      const double power = std::accumulate(&steps[k], &steps[k] + steps_per_block, 0.0) / steps_per_block;
-      if (to_lufs(power) <= gate) continue;
-      sum += power;
-      ++count;
-    }
-    if (count == 0) return loudness;
-    if (loudness) return to_lufs(sum / count);
-    loudness = to_lufs(sum / count);
+/// By amplitude, so that one bang does not win over steady speech.
+size_t loudest_stretch(const std::vector<float>& amplitudes, size_t length) {
+  size_t best = 0;
+  double loudest = 0;
+  for (size_t k = 0; k + length <= amplitudes.size(); ++k) {
+    const auto stretch = std::span(amplitudes).subspan(k, length);
+    const double sum = std::accumulate(stretch.begin(), stretch.end(), 0.0);
+    if (sum <= loudest) continue;
+    loudest = sum;
+    best = k;
   }
+  return best;
 }
 
 }  // namespace
 
-Levels measure_levels(const Track& track, double stretch_s, const ProgressCallback& progress) {
+LoudnessMeter::LoudnessMeter(const Track& track, const Speakers& speakers)
+    : track_(&track), state_(nullptr, destroy_meter) {
+  const int64_t rate = std::lround(std::max(track.rate(), lowest_meter_rate));
+  step_frames_ = (rate + meter_steps_a_second / 2) / meter_steps_a_second;
+  state_.reset(ebur128_init(track.channels(), rate, EBUR128_MODE_I));
+  if (!state_) throw std::bad_alloc();
+  for (int channel = 0; channel < track.channels(); ++channel) {
+    const Speaker speaker = channel < std::ssize(speakers) ? speakers[channel] : Speaker::front;
+    ebur128_set_channel(meter_state(state_.get()), channel, meter_channel(speaker));
+  }
+}
+
+std::span<const float> LoudnessMeter::hear_step(int64_t start) {
+  const size_t channels = track_->channels();
+  samples_.resize(std::clamp<int64_t>(track_->frames() - start, 0, step_frames_));
+  interleaved_.resize(samples_.size() * channels);
+  for (size_t channel = 0; channel < channels; ++channel) {
+    track_->read(static_cast<int>(channel), start, samples_);
+    for (size_t i = 0; i < samples_.size(); ++i) interleaved_[i * channels + channel] = samples_[i];
+  }
+  if (ebur128_add_frames_float(meter_state(state_.get()), interleaved_.data(), samples_.size()) != EBUR128_SUCCESS)
+    throw std::bad_alloc();
+  return interleaved_;
+}
+
+double LoudnessMeter::step_power() const {
+  double lufs = -HUGE_VAL;
+  ebur128_loudness_window(meter_state(state_.get()), 1000 / meter_steps_a_second, &lufs);
+  return std::pow(10.0, lufs / 10);
+}
+
+std::optional<double> LoudnessMeter::integrated_lufs(std::span<const LoudnessMeter> meters) {
+  std::vector<ebur128_state*> states(meters.size());
+  for (size_t k = 0; k < meters.size(); ++k) states[k] = meter_state(meters[k].state_.get());
+  double lufs = -HUGE_VAL;
+  ebur128_loudness_global_multiple(states.data(), states.size(), &lufs);
+  return std::isfinite(lufs) ? std::optional(lufs) : std::nullopt;
+}
+
+Levels measure_levels(const Track& track, double stretch_s, const ProgressCallback& progress,
+                      const Speakers& speakers) {
   const FlushDenormals flush;
-  const auto step = static_cast<int64_t>(step_s * track.rate());
-  std::vector filters(track.channels(), k_weighting(track.rate()));
-  std::vector<float> samples(step);
-  std::vector<double> steps;
+  LoudnessMeter meter(track, speakers);
+  const int64_t step = meter.step_frames();
+  std::vector<float> amplitudes;
   float peak = 0;
   for (int64_t start = 0; start < track.frames(); start += step) {
     progress(static_cast<double>(start) / static_cast<double>(track.frames()));
-    double energy = 0;
-    for (int channel = 0; channel < track.channels(); ++channel) {
-      track.read(channel, start, samples);
-      auto [shelf, high_pass] = filters[channel];
-      for (const float sample : samples) {
-        peak = std::max(peak, std::abs(sample));
-        const double weighted = high_pass(shelf(sample));
-        energy += weighted * weighted;
-      }
-      filters[channel] = {shelf, high_pass};
-    }
-    if (start + step <= track.frames()) steps.push_back(energy / static_cast<double>(step));
+    for (const float sample : meter.hear_step(start)) peak = std::max(peak, std::abs(sample));
+    if (start + step <= track.frames()) amplitudes.push_back(static_cast<float>(std::sqrt(meter.step_power())));
   }
 
-  Levels levels{.loudness_lufs = gated_loudness(steps)};
+  Levels levels{.loudness_lufs = LoudnessMeter::integrated_lufs({&meter, 1})};
   if (peak > 0) levels.peak_dbfs = 20 * std::log10(peak);
-  const auto stretch = static_cast<size_t>(stretch_s / step_s);
-  double loudest = 0;
-  for (size_t k = 0; k + stretch <= steps.size(); ++k) {
-    // By amplitude, so that one bang does not win over steady speech.
-    const double sum = std::accumulate(&steps[k], &steps[k] + stretch, 0.0,
-                                       [](double total, double power) { return total + std::sqrt(power); });
-    if (sum > loudest) std::tie(loudest, levels.loudest_start) = std::pair(sum, static_cast<int64_t>(k) * step);
-  }
+  const auto stretch = static_cast<size_t>(stretch_s * track.rate() / static_cast<double>(step));
+  levels.loudest_start = static_cast<int64_t>(loudest_stretch(amplitudes, stretch)) * step;
   return levels;
 }
 

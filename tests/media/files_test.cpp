@@ -3,7 +3,6 @@
 #include <csignal>
 #include <cstring>
 
-#include "media/output_format.hpp"
 #include "tests/support/process.hpp"
 
 namespace echoform::test {
@@ -40,18 +39,7 @@ BOOST_AUTO_TEST_CASE(the_extension_picks_the_format) {
     BOOST_TEST(sdr(speech(48000, 1), read_audio("back.wav").channels[0]) > 10, name);
     BOOST_TEST(8 * read_text(name).size() > 90000U, name << " has too few bits for a second");
   }
-  write_audio("odd.wav", {{noise(10)}, 22222});
-  BOOST_TEST(fails_with("echoform render odd.wav o.opus comb", 1, "22222 Hz"));
-  BOOST_TEST(fails_with("echoform render in.wav o.m4a comb", 2, ".flac"));
-}
-
-BOOST_AUTO_TEST_CASE(wav_that_may_pass_4_gb_is_rf64) {
-  const auto type_for = [](std::optional<int64_t> frames) {
-    return media::format_for(SF_FORMAT_WAV, {.rate = 48000, .channels = 2, .frames = frames}) & SF_FORMAT_TYPEMASK;
-  };
-  BOOST_TEST(type_for(1000) == SF_FORMAT_WAV);
-  BOOST_TEST(type_for(int64_t{1} << 29) == SF_FORMAT_RF64);
-  BOOST_TEST(type_for(std::nullopt) == SF_FORMAT_RF64);
+  BOOST_TEST(fails_with("echoform render in.wav o.xyz comb", 2, ".flac"));
 }
 
 BOOST_AUTO_TEST_CASE(many_channels_get_an_instance_each) {
@@ -103,12 +91,9 @@ BOOST_AUTO_TEST_CASE(a_truncated_file_is_used_with_a_warning) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_foreign_format_is_named_with_its_conversion) {
-  succeed(
-      "for name in a.m4a a.mp4 a.mkv; do ffmpeg -nostdin -v error -f lavfi -i sine=d=0.2 $name; done; touch empty.wav");
-  BOOST_TEST(fails_with("echoform clean a.m4a out.wav", 1, "an M4A file; convert it with: ffmpeg -i 'a.m4a'"));
-  BOOST_TEST(fails_with("echoform analyze a.mp4", 1, "MP4"));
-  BOOST_TEST(fails_with("echoform render a.mkv out.wav comb", 1, "Matroska"));
+BOOST_AUTO_TEST_CASE(what_is_no_sound_file_is_refused_with_the_cause) {
+  succeed("touch empty.wav; echo words >text.wav");
+  BOOST_TEST(fails_with("echoform analyze text.wav", 1, "not a sound or video file"));
   BOOST_TEST(fails_with("echoform render empty.wav out.wav comb", 1, "is empty"));
   BOOST_TEST(fails_with("echoform render . out.wav comb", 1, "folder"));
 }

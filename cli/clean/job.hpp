@@ -1,0 +1,29 @@
+// One file through `clean`: each of its sound tracks is read, cleaned and written.
+#pragma once
+
+#include <string>
+
+#include "cli/clean/pipeline.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/report/fact.hpp"
+#include "media/caller.hpp"
+
+namespace echoform::cli {
+
+struct CleanJob {
+  std::string input, output;
+  int threads;
+  media::Caller caller;
+  /// Also told of "reading" and "writing".
+  StageProgress progress;
+};
+
+struct CleanedTrack {
+  CleanSettings settings;
+  Findings found;
+  Extent extent;
+};
+
+std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& options);
+
+}  // namespace echoform::cli

@@ -1,0 +1,192 @@
+#include "media/ffmpeg/contents.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <sstream>
+#include <stdexcept>
+
+#include "media/ffmpeg/child.hpp"
+#include "media/metadata/tags.hpp"
+
+namespace echoform::media {
+namespace {
+
+/// The keys under one prefix in ffprobe's "flat" output, whose lines read: streams.stream.0.codec_name="aac"
+class Section {
+ public:
+  explicit Section(const std::string& output) {
+    std::istringstream lines(output);
+    for (std::string line; std::getline(lines, line);) {
+      const size_t equals = line.find('=');
+      if (equals != std::string::npos) values_[line.substr(0, equals)] = unquoted(line.substr(equals + 1));
+    }
+  }
+
+  [[nodiscard]] Section operator[](const std::string& name) const {
+    const std::string prefix = name + ".";
+    Section inner("");
+    for (auto at = values_.lower_bound(prefix); at != values_.end() && at->first.starts_with(prefix); ++at)
+      inner.values_[at->first.substr(prefix.size())] = at->second;
+    return inner;
+  }
+  [[nodiscard]] std::vector<Section> list(const std::string& name) const {
+    std::vector<Section> items;
+    for (Section item = (*this)[name + ".0"]; !item.values_.empty();
+         item = (*this)[fmt::format("{}.{}", name, items.size())])
+      items.push_back(item);
+    return items;
+  }
+  [[nodiscard]] const std::map<std::string, std::string>& values() const { return values_; }
+  [[nodiscard]] std::string text(const std::string& key) const { return values_.contains(key) ? values_.at(key) : ""; }
+  /// 0 if there is none.
+  [[nodiscard]] double number(const std::string& key) const {
+    constexpr double largest = 1e9;
+    const std::string digits = text(key);
+    double value = 0;
+    std::from_chars(digits.data(), digits.data() + digits.size(), value);
+    return std::abs(value) < largest ? value : 0;
+  }
+  [[nodiscard]] int integer(const std::string& key) const { return static_cast<int>(number(key)); }
+
+ private:
+  static std::string unquoted(const std::string& value) {
+    if (!value.starts_with('"')) return value;
+    std::string text;
+    for (size_t k = 1; k + 1 < value.size(); ++k) {
+      const bool escaped = value[k] == '\\';
+      const char c = value[escaped ? ++k : k];
+      text += escaped && c == 'n' ? '\n' : escaped && c == 'r' ? '\r' : c;
+    }
+    return text;
+  }
+
+  std::map<std::string, std::string> values_;
+};
+
+Stream::Kind stream_kind(const Section& stream) {
+  const std::string type = stream.text("codec_type");
+  if (type == "attachment") return Stream::Kind::attachment;
+  if (stream.text("codec_name") == "unknown") return Stream::Kind::other;
+  if (type == "audio" && stream.integer("channels") > 0) return Stream::Kind::sound;
+  if (type == "video")
+    return stream.integer("disposition.attached_pic") == 1 ? Stream::Kind::cover : Stream::Kind::video;
+  return type == "subtitle" ? Stream::Kind::subtitles : Stream::Kind::other;
+}
+
+int stream_encoding(const Section& stream) {
+  const std::string samples = stream.text("sample_fmt");
+  if (samples.starts_with("s16") || samples.starts_with("u8")) return SF_FORMAT_PCM_16;
+  if (samples.starts_with("s32"))
+    return stream.integer("bits_per_raw_sample") > 24 ? SF_FORMAT_PCM_32 : SF_FORMAT_PCM_24;
+  return SF_FORMAT_FLOAT;
+}
+
+Stream parse_stream(const Section& stream, const Section& format, double origin_s) {
+  std::vector<std::string> flags;
+  const Section disposition = stream["disposition"];
+  for (const auto& [name, value] : disposition.values()) {
+    if (value == "1") flags.push_back(name);
+  }
+  Stream found{stream.integer("index"), stream_kind(stream), stream.text("codec_name"),
+               flags.empty() ? "0" : fmt::format("{}", fmt::join(flags, "+"))};
+  found.shape = {stream.integer("sample_rate"), stream.integer("channels")};
+  const std::string layout = stream.text("channel_layout");
+  if (found.shape.channels > 2 && layout != "unknown" && layout.find(' ') == std::string::npos) found.layout = layout;
+  found.encoding = stream_encoding(stream);
+  // Rounded down, so that the decoder adds silence and never cuts sound.
+  const double start_s = std::max(stream.number("start_time") - origin_s, 0.0);
+  found.start_ms = static_cast<int64_t>(1000 * start_s + 1e-6);
+  const double length_s =
+      stream.number("duration") > 0 ? stream.number("duration") : format.number("duration") - start_s;
+  if (length_s > 0) found.length_s = length_s;
+  return found;
+}
+
+/// QuickTime's time code and chapter names are tracks too, but ffmpeg writes those anew.
+bool is_rewritten(const Section& stream) {
+  const std::string tag = stream.text("codec_tag_string");
+  return stream.text("codec_type") == "data" && (tag == "tmcd" || tag == "text");
+}
+
+void add_probed_tags(const Section& section, Tags& tags) {
+  const Section found = section["tags"];
+  for (const auto& [key, value] : found.values()) add_field(tags, field_name_of_ffmpeg(key), value);
+}
+
+void add_chapters(const Section& all, int rate, Description& description) {
+  for (const Section& chapter : all.list("chapters.chapter")) {
+    const int64_t start = std::llround(std::max(chapter.number("start_time"), 0.0) * rate);
+    const int64_t length = std::max<int64_t>(std::llround(chapter.number("end_time") * rate) - start, 0);
+    description.markers.push_back({start, length, as_utf8(chapter.text("tags.title")), ""});
+  }
+}
+
+void add_cover(const Contents& contents, const Stream& cover, const StopCheck& stopping, Description& description) {
+  constexpr int front_cover = 3;
+  Command command("ffmpeg");
+  command.add_input(command.lend(contents.file.get()));
+  command.add({"-map", fmt::format("0:{}", cover.index), "-c", "copy", "-frames", "1", "-f", "image2pipe", "pipe:1"});
+  Child child(command, Child::Pipe::from_child);
+  std::string bytes = child.read_all(stopping);
+  const std::string mime = "image/" + (cover.codec == "mjpeg" ? "jpeg" : cover.codec);
+  if (child.finish(stopping) && !bytes.empty()) {
+    description.tags.pictures.push_back({front_cover, mime, "", std::move(bytes)});
+  } else {
+    description.unreadable.emplace_back("a cover picture");
+  }
+}
+
+}  // namespace
+
+std::vector<Stream> Contents::of_kind(Stream::Kind kind) const {
+  std::vector<Stream> found = streams;
+  std::erase_if(found, [kind](const Stream& stream) { return stream.kind != kind; });
+  return found;
+}
+
+bool Contents::has_timeline() const {
+  return !of_kind(Stream::Kind::video).empty() || !of_kind(Stream::Kind::subtitles).empty() ||
+         of_kind(Stream::Kind::sound).size() > 1;
+}
+
+void probe(Descriptor file, const StopCheck& stopping, Description& description) {
+  Command command("ffprobe");
+  command.add({"-of", "flat", "-show_format", "-show_streams", "-show_chapters", "-show_library_versions"});
+  command.add_input(command.lend(file.get()));
+  Child child(command, Child::Pipe::from_child);
+  const Section all(child.read_all(stopping));
+  if (!child.finish(stopping))
+    throw std::runtime_error(child.reason() + "; it is damaged, or not a sound or video file");
+
+  const auto contents = std::make_shared<Contents>();
+  const Section format = all["format"];
+  contents->file = std::move(file);
+  contents->format = format.text("format_name");
+  if (contents->format == "hls" || contents->format == "concat" || contents->format == "dash")
+    throw std::runtime_error("it is a playlist; give the files that it lists");
+  if (contents->format.starts_with("mpeg")) contents->clock_origin_s = format.number("start_time");
+  for (const Section& library : all.list("library_versions.library_version")) {
+    if (library.text("name") == "libavformat") contents->major_version = library.integer("major");
+  }
+  for (const auto& [key, value] : format.values())
+    contents->has_maker_tags = contents->has_maker_tags || key.starts_with("tags.com_");
+  add_probed_tags(format, description.tags);
+  for (const Section& stream : all.list("streams.stream")) {
+    if (is_rewritten(stream)) continue;
+    const Stream& added = contents->streams.emplace_back(parse_stream(stream, format, contents->clock_origin_s));
+    if (added.kind == Stream::Kind::sound && contents->format == "ogg") add_probed_tags(stream, description.tags);
+    if (added.kind == Stream::Kind::cover) add_cover(*contents, added, stopping, description);
+    if (added.kind == Stream::Kind::other)
+      description.unreadable.push_back(fmt::format("track {} ({})", added.index + 1, stream.text("codec_type")));
+  }
+  const auto tracks = contents->of_kind(Stream::Kind::sound);
+  if (tracks.empty()) throw std::runtime_error("it has no sound track");
+  add_chapters(all, tracks[0].shape.rate, description);
+  description.contents = contents;
+}
+
+}  // namespace echoform::media

@@ -1,5 +1,5 @@
 json = dependency('nlohmann_json')
-cli_dependencies = [core, chain, media, host, json, dependency('libpng')]
+cli_dependencies = [core, loudness, chain, media, host, json, dependency('libpng')]
 cli_sources = files(
   'clean/batch.cpp',
   'clean/batch_plan.cpp',

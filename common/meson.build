@@ -1,5 +1,6 @@
 # The layers, lowest first: blocks, the methods, effects, and the cleaners of whole tracks.
 core_sources = []
+loudness_sources = []
 subdir('blocks')
 subdir('cancel')
 subdir('convolution')
@@ -11,9 +12,14 @@ subdir('tape')
 subdir('effects')
 subdir('cleaners')
 
-# Only the program measures loudness, so no plugin ends up linked to libebur128.
-core_dependencies = [fftw, dependency('libebur128')]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, include_directories: root, dependencies: core_dependencies, pic: true,
+  link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true,
                             cpp_args: dsp_args, override_options: dsp_options),
-  include_directories: root, dependencies: core_dependencies)
+  include_directories: root, dependencies: fftw)
+
+# A library of its own, so that a unity build does not link the plugins to libebur128.
+loudness_dependencies = [core, dependency('libebur128')]
+loudness = declare_dependency(
+  link_with: static_library('loudness', loudness_sources, dependencies: loudness_dependencies,
+                            cpp_args: dsp_args, override_options: dsp_options),
+  dependencies: loudness_dependencies)

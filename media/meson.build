@@ -1,5 +1,5 @@
 media_dependencies = [sndfile, soxr, fmt, threads, dependency('taglib'), dependency('libmpg123'), dependency('flac'),
-                      dependency('ogg'), dependency('opus')]
+                      dependency('ogg'), dependency('opus', include_type: 'system')]
 media_sources = files(
   'bytes.cpp',
   'chunks.cpp',

@@ -9,7 +9,7 @@
 #include "cli/clean/summary.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
-#include "common/effects/dereverb.hpp"
+#include "common/room/usual_amount.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -29,7 +29,7 @@ void check_in_and_out(const std::vector<std::string>& files) {
 
 }  // namespace
 
-float usual_amount() { return DeReverb::usual_amount; }
+float usual_amount() { return usual_room_amount; }
 
 void CleanOptions::set_loudness(const std::string& text) {
   sets_loudness = true;

@@ -1,9 +1,8 @@
 core_sources += files(
   'echo_cleaner.cpp',
-  'limiter.cpp',
-  'loudness.cpp',
   'reference_cleaner.cpp',
   'reverb_cleaner.cpp',
   'room_stretch.cpp',
   'room_survey.cpp',
 )
+loudness_sources += files('limiter.cpp', 'loudness.cpp')

@@ -1,7 +1,7 @@
 core_sources += files(
   'acoustics.cpp',
   'decay.cpp',
-  'levels.cpp',
   'reduction_meter.cpp',
   'spectra.cpp',
 )
+loudness_sources += files('levels.cpp')

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "common/room/network.hpp"
+#include "common/room/usual_amount.hpp"
 
 namespace echoform {
 
 /// The user's two controls, each from 0 to 1.
 struct RemovalAmounts {
-  static constexpr float usual_room = 0.7F;
+  static constexpr float usual_room = usual_room_amount;
   float room = usual_room;
   float noise = 0;
 };

@@ -96,7 +96,7 @@ Child::~Child() {
   }
 }
 
-std::string Child::read_all(const StopCheck& stopping) {
+std::string Child::read_all(const StopCheck& stopping) const {
   std::string text;
   std::array<char, 4096> piece{};
   while (const size_t count = read_from_pipe(pipe(), piece, stopping)) text.append(piece.data(), count);

@@ -41,7 +41,7 @@ class Child {
 
   [[nodiscard]] int pipe() const { return pipe_.get(); }
   /// All that it prints, up to its end.
-  std::string read_all(const StopCheck& stopping);
+  [[nodiscard]] std::string read_all(const StopCheck& stopping) const;
   /// Closes the pipe and waits. False if the child failed, or `stopping` turned true.
   bool finish(const StopCheck& stopping);
 

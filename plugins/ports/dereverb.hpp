@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/room/usual_amount.hpp"
 #include "plugins/ports/removed_band.hpp"
 
 namespace echoform::ports {
@@ -7,7 +8,7 @@ namespace echoform::ports {
 inline constexpr std::array dereverb_controls{
     Control{.symbol = "amount",
             .name = "Amount",
-            .range = {0, 0.7, 1},
+            .range = {0, usual_room_amount, 1},
             .group = "De-reverb",
             .help = "From untouched to strong."},
     Control{.symbol = "zero_latency",

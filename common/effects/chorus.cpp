@@ -1,11 +1,15 @@
 #include "common/effects/chorus.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace echoform {
 namespace {
 
 /// Where each voice sits at no depth, and its pace. Both are uneven, so that the voices form no regular comb.
 constexpr std::array<float, Chorus::max_voices> home_ms{16.3F, 23.4F, 11.1F, 19.7F, 13.4F, 21.9F};
 constexpr std::array<double, Chorus::max_voices> pace{1, 0.83, 1.19, 0.91, 1.09, 0.76};
+/// A change of depth moves every delay, and a quicker one would be heard as a bend.
 constexpr double depth_glide_ms = 200;
 
 }  // namespace
@@ -27,15 +31,17 @@ void Chorus::reset() noexcept {
 
 /// The voices are uncorrelated, so their powers add up to `mix`. No gain is negative, so nothing cancels in mono.
 void Chorus::configure(const Settings& settings, Change change) noexcept {
+  // A path through random points swings once in about two of them.
   points_per_frame_ = 2 * settings.rate_hz / rate_;
   depth_.set(settings.depth, change);
   dry_.set(std::sqrt(1 - settings.mix), change);
   const auto count = static_cast<float>(settings.voices);
   for (int k = 0; k < max_voices; ++k) {
-    const float power = k < settings.voices ? settings.mix / count : 0;
-    const float pan = lines_.size() > 1 && k < settings.voices
-                          ? settings.spread * (2 * static_cast<float>(k) + 1 - count) / std::max(count - 1, 1.0F)
-                          : 0;
+    const bool sounds = k < settings.voices;
+    const float power = sounds ? settings.mix / count : 0;
+    // The voices stand evenly from left to right.
+    const float from_centre = 2 * static_cast<float>(k) + 1 - count;
+    const float pan = sounds && lines_.size() > 1 ? settings.spread * from_centre / std::max(count - 1, 1.0F) : 0;
     voices_[k].gains[0].set(std::sqrt(power * (1 - pan)), change);
     voices_[k].gains[1].set(std::sqrt(power * (1 + pan)), change);
   }
@@ -53,10 +59,10 @@ void Chorus::add_voice(size_t index, const Block& block) noexcept {
   for (size_t k = 0; k < lines_.size(); ++k) {
     if (voice.gains[k].rests_at(0)) continue;
     tap_.read_all<Lanes>(lines_[k], block.frames, block.frames, delayed_.data());
-    for_each_frame(
-        block.frames,
-        [delayed = delayed_.data(), out = block.out[k]](int i, float gain) { out[i] += gain * delayed[i]; },
-        voice.gains[k]);
+    const auto add = [delayed = delayed_.data(), out = block.out[k]](int i, float gain) {
+      out[i] += gain * delayed[i];
+    };
+    for_each_frame(block.frames, add, voice.gains[k]);
   }
 }
 
@@ -66,8 +72,8 @@ void Chorus::process(const Block& block) noexcept {
   simd::dispatch([&]<class Lanes>(Lanes) {
     for (size_t k = 0; k < lines_.size(); ++k) {
       lines_[k].write(block.in[k], block.frames);
-      for_each_frame(
-          block.frames, [in = block.in[k], out = block.out[k]](int i, float dry) { out[i] = dry * in[i]; }, dry_);
+      const auto start = [in = block.in[k], out = block.out[k]](int i, float dry) { out[i] = dry * in[i]; };
+      for_each_frame(block.frames, start, dry_);
     }
     for (size_t k = 0; k < voices_.size(); ++k) {
       auto& gains = voices_[k].gains;

@@ -1,5 +1,7 @@
 #include "common/effects/flanger.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numbers>
 #include <utility>
 
@@ -9,14 +11,17 @@ namespace {
 /// Slow enough that the delay never moves by a whole sample a frame.
 constexpr double sweep_glide_ms = 200;
 
-/// (1 - cos(2 pi turns)) / 2 to 1e-7, for turns of 0 or more.
+/// (1 - cos(2 pi turns)) / 2 to 1e-7, for turns of 0 or more. It is the square of a sine, from its Taylor series.
 float raised_cosine(float turns) {
-  const float x = std::numbers::pi_v<float> *
-                  (turns - static_cast<float>(static_cast<int>(turns + 0.5F)));  // NOLINT(bugprone-incorrect-roundings)
-  const float xx = x * x;
-  const float sine =
-      x *
-      (1 - xx * (1.0F / 6 - xx * (1.0F / 120 - xx * (1.0F / 5040 - xx * (1.0F / 362880 - xx * (1 / 39916800.0F))))));
+  const auto whole_turns = static_cast<int>(turns + 0.5F);  // NOLINT(bugprone-incorrect-roundings)
+  const float x = std::numbers::pi_v<float> * (turns - static_cast<float>(whole_turns));
+  const float square = x * x;
+  float series = 1 / 39916800.0F;
+  series = 1.0F / 362880 - square * series;
+  series = 1.0F / 5040 - square * series;
+  series = 1.0F / 120 - square * series;
+  series = 1.0F / 6 - square * series;
+  const float sine = x * (1 - square * series);
   return sine * sine;
 }
 
@@ -34,9 +39,11 @@ Flanger::Flanger(double rate, int channels)
 void Flanger::reset() noexcept {
   for (auto& line : lines_) line.reset();
   turns_ = 0;
-  age_ = grid_phase_ = 0;
+  age_ = 0;
+  grid_phase_ = 0;
 }
 
+/// Moves the sweep's reference point to the present, so that floats can count on from it.
 void Flanger::anchor() noexcept {
   turns_ += turns_per_frame_ * std::exchange(age_, 0);
   turns_ -= std::floor(turns_);
@@ -55,10 +62,12 @@ void Flanger::configure(const Settings& settings, Change change) noexcept {
 }
 
 void Flanger::sweep(size_t channel, int frames) noexcept {
-  const auto step = [this, start = static_cast<float>(turns_), per_frame = static_cast<float>(turns_per_frame_),
-                     age = age_, side = static_cast<float>(channel)](int i, float shortest, float swing, float stereo) {
-    const float delay =
-        shortest + swing * raised_cosine(start + per_frame * static_cast<float>(age + i) + side * stereo);
+  const auto start = static_cast<float>(turns_);
+  const auto per_frame = static_cast<float>(turns_per_frame_);
+  const auto side = static_cast<float>(channel);
+  const auto step = [=, this, age = age_](int i, float shortest, float swing, float stereo_turns) {
+    const float turns = start + per_frame * static_cast<float>(age + i) + side * stereo_turns;
+    const float delay = shortest + swing * raised_cosine(turns);
     tap_.set(i, std::max<float>(delay, MovingTap::least_delay));
   };
   for_each_frame(frames, step, shortest_, swing_, stereo_turns_);
@@ -84,17 +93,16 @@ void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept
 
 void Flanger::process(const Block& block) noexcept {
   simd::dispatch([&]<class Lanes>(Lanes) {
-    for_each_frame(
-        block.frames, [gains = feedbacks_.data()](int i, float feedback) { gains[i] = feedback; }, feedback_);
+    const auto spell_out = [gains = feedbacks_.data()](int i, float feedback) { gains[i] = feedback; };
+    for_each_frame(block.frames, spell_out, feedback_);
     for (size_t k = 0; k < lines_.size(); ++k) {
       sweep(k, block.frames);
       recirculate<Lanes>(lines_[k], block.in[k], block.frames);
-      for_each_frame(
-          block.frames,
-          [in = block.in[k], delayed = delayed_.data(), out = block.out[k]](int i, float mix) {
-            out[i] = (1 - mix) * in[i] + mix * delayed[i];
-          },
-          mix_);
+      const float* in = block.in[k];
+      const float* delayed = delayed_.data();
+      float* out = block.out[k];
+      const auto blend = [=](int i, float mix) { out[i] = (1 - mix) * in[i] + mix * delayed[i]; };
+      for_each_frame(block.frames, blend, mix_);
     }
   });
   advance_all(block.frames, shortest_, swing_, stereo_turns_, feedback_, mix_);

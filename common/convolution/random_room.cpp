@@ -113,25 +113,24 @@ double RandomRoom::damping_pole(double nepers, double rate) noexcept {
   return 2 * variance / (2 * variance + 1 + std::sqrt(4 * variance + 1));
 }
 
-/// As T30 measures it: twice the time between the points 5 and 35 dB down.
+/// As T30 measures it: twice the time in which the energy still to come falls from -5 to -35 dB.
 double RandomRoom::decay_at(const Shape& shape, double hz, double rate) noexcept {
   if (shape.model == Model::classic) return shape.decay_s;
+  constexpr int steps = 1000;
+  constexpr double share_per_step = length_per_decay / steps;
   const double cosine = std::cos(2 * std::numbers::pi * hz / rate);
-  const auto loss_db = [&](double share_of_decay) {
-    const double pole = damping_pole(shape.damping * share_of_decay * std::log(1000.0), rate);
-    const double power = (1 - pole) * (1 - pole) / (1 - 2 * pole * cosine + pole * pole);
-    return 60 * share_of_decay - damping_poles * 10 * std::log10(power);
-  };
-  const auto share_at = [&](double db) {
-    constexpr int halvings = 24;
-    double share = 0;
-    for (int k = 1; k <= halvings; ++k) {
-      const double later = share + std::ldexp(1.0, -k);
-      if (loss_db(later) < db) share = later;
-    }
-    return share;
-  };
-  return 2 * (share_at(35) - share_at(5)) * shape.decay_s;
+  std::array<double, steps + 1> to_come{};
+  for (int step = steps - 1; step >= 0; --step) {
+    const double nepers = std::log(1000.0) * share_per_step * (step + 0.5);
+    const double pole = damping_pole(shape.damping * nepers, rate);
+    const double passed = (1 - pole) * (1 - pole) / (1 - 2 * pole * cosine + pole * pole);
+    to_come[step] = to_come[step + 1] + std::exp(-2 * nepers) * std::pow(passed, damping_poles);
+  }
+  const double upper = to_come[0] * std::pow(10.0, -0.5);
+  const double lower = to_come[0] * std::pow(10.0, -3.5);
+  const auto in_range = [=](double energy) { return energy < upper && energy >= lower; };
+  const auto counted = static_cast<double>(std::count_if(to_come.begin(), to_come.end(), in_range));
+  return 2 * counted * share_per_step * shape.decay_s;
 }
 
 void RandomRoom::colour(Path& path, std::span<float> samples) const noexcept {

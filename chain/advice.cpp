@@ -19,10 +19,11 @@ struct Gated {
   std::string_view label;
 };
 
-constexpr std::array<Gated, 4> gated_controls{{
+constexpr std::array<Gated, 5> gated_controls{{
     {"deecho", "delay", "mode", 2, "manual"},
     {"deecho", "strength", "mode", 2, "manual"},
     {"echo", "delay", "sync", 0, "off"},
+    {"echo", "own_tempo", "tempo_source", 1, "own"},
     {"reverb", "randomness", "model", 1, "classic"},
 }};
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace echoform::host {
 namespace {
@@ -52,6 +53,11 @@ void Stage::sort_ports() {
     } else if (port.type == PortInfo::Type::control) {
       (port.input ? controls_in_ : controls_out_).push_back(port.index);
       if (port.is_set_by_host()) designated_.push_back(port);
+      if (port.input && port.trigger) {
+        triggers_.push_back(port);
+        values_[port.index].own = port.initial;
+        values_[port.index].next = port.initial;
+      }
     }
   }
   if (audio_in_.empty() || audio_out_.empty()) {
@@ -94,7 +100,12 @@ EffectSpec Stage::snapshot() const {
 }
 
 void Stage::publish_values() {
+  for (const PortInfo& port : triggers_) {
+    const float value = std::exchange(spec_.values[port.index], port.initial);
+    if (value != port.initial) values_[port.index].next = value;
+  }
   for (const uint32_t port : controls_in_) {
+    if (spec_.info.ports[port].trigger) continue;  // The audio thread sets those.
     values_[port].own = spec_.values[port];
     values_[port].pinned = spec_.pinned.contains(port);
   }
@@ -218,6 +229,7 @@ bool Stage::has_output(Instance& instance, int frames) const noexcept {
 void Stage::process(Channels channels, int frames, const Context& context, int lag) noexcept {
   const Gains gains{send_.advance(frames, rate_), back_.advance(frames, rate_)};
   follow_host(context);
+  for (const PortInfo& port : triggers_) values_[port.index].own = values_[port.index].next.exchange(port.initial);
   feed_side_chains(context, frames, lag);
   const size_t width = channels.size() / instances_.size();
   bool sounds = !gains.send.rests_at(0);

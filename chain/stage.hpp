@@ -71,6 +71,8 @@ class Stage {
     /// Such as the tempo. NaN while the host has none to give.
     std::atomic<float> from_host = NAN;
     std::atomic<bool> pinned = false;
+    /// For a trigger, its value in the next block.
+    std::atomic<float> next = 0;
   };
   struct Gains {
     Fade::Line send, back;
@@ -92,7 +94,7 @@ class Stage {
   std::vector<std::unique_ptr<Instance>> instances_;
   std::vector<uint32_t> audio_in_, side_chains_, audio_out_, controls_in_, controls_out_;
   /// The controls that the host sets. The audio thread cannot look them up in `spec_`, which changes.
-  std::vector<PortInfo> designated_;
+  std::vector<PortInfo> designated_, triggers_;
   std::optional<uint32_t> latency_port_, gap_port_;
   std::vector<ControlValue> values_;
   /// The gains into and out of the effect. The input goes round it as far as they are shut.

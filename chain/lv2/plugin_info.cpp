@@ -95,6 +95,7 @@ PortInfo read_port(LilvWorld* world, const LilvPlugin* plugin, uint32_t index, d
   info.takes_position = lilv_port_supports_event(plugin, port, uri_node(world, LV2_TIME__Position).get());
   info.hidden = has(LV2_PORT_PROPS__notOnGUI);
   info.toggle = has(LV2_CORE__toggled);
+  info.trigger = has(LV2_PORT_PROPS__trigger);
   info.integer = has(LV2_CORE__integer);
   info.enumeration = has(LV2_CORE__enumeration);
   info.logarithmic = has(LV2_PORT_PROPS__logarithmic);

@@ -28,6 +28,8 @@ struct PortInfo {
   bool takes_position = false;
   bool hidden = false;
   bool toggle = false;
+  /// A button, which goes back to its default after one block.
+  bool trigger = false;
   bool integer = false;
   bool enumeration = false;
   bool logarithmic = false;

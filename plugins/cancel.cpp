@@ -12,7 +12,7 @@ struct CancelPlugin : Binding<Cancel, ports::cancel> {
     port.report("found_delay", dsp.found_delay_ms());
     port.report("reduction", dsp.reduction().db());
     port.report("reference_silent", dsp.reference_silent() ? 1 : 0);
-    for (int band = 0; band < cancel::ReductionMeter::bands; ++band) {
+    for (int band = 0; band < ReductionMeter::bands; ++band) {
       port.report_below("removed_1", band, dsp.reduction().band_db(band));
     }
   }

@@ -18,6 +18,9 @@ constexpr double level_smoothing_s = 0.08;
 constexpr float most_error_growth = 2;
 /// And this many with the noise filled in, since real noise has its dips.
 constexpr float most_noise_growth = 8;
+/// A band whose error has had this many times the microphone's power for this time is learnt afresh.
+constexpr float harmful_growth = 1.3F;
+constexpr double harm_s = 0.25;
 /// Estimates in nanoseconds, which only pace the work.
 constexpr double transform_cost_per_sample = 2;
 constexpr double search_cost = 8000;
@@ -49,7 +52,8 @@ EchoRemover::EchoRemover(Slicer& its_slicer, const Grid& grid, FilterBank& bank,
       heard_mix_(lock_.bins()),
       played_mix_(lock_.bins()),
       error_(microphones, Frame(grid.row_size)),
-      result_(error_) {
+      result_(error_),
+      harm_(grid.row_size / group_width) {
   for (Buffer* row :
        {&heard_power_, &echo_power_, &error_power_, &near_power_, &result_power_, &uncertainty_, &weights_})
     row->resize(grid.row_size);
@@ -63,6 +67,7 @@ void EchoRemover::reset() noexcept {
   change_.reset();
   suppressor_.reset();
   std::ranges::fill(near_power_, 0.0F);
+  std::ranges::fill(harm_, 0.0F);
   heard_level_ = 0;
   error_levels_ = {};
   active_ = learnt_ = false;
@@ -151,7 +156,24 @@ void EchoRemover::weigh() noexcept {
   });
 }
 
+/// A change that shows in a few bins only, as under a held tone, escapes the change meter.
+void EchoRemover::rescue_bands() noexcept {
+  const auto step = static_cast<float>(grid_.hop_s() / harm_s);
+  simd::dispatch([&](auto) {
+    for (int group = 0; group < std::ssize(harm_); ++group) {
+      const float excess = simd::sum(group_width, [&, first = group * group_width](int lane) {
+        return error_power_[first + lane] - harmful_growth * heard_power_[first + lane];
+      });
+      harm_[group] = std::max(0.0F, harm_[group] + (excess > 0 ? step : -step));
+      if (harm_[group] < 1) continue;
+      path_.doubt_group(group);
+      harm_[group] = 0;
+    }
+  });
+}
+
 void EchoRemover::learn() noexcept {
+  rescue_bands();
   path_.correct(error_, weights_);
   change_.update(path_.echo(), error_, weights_);
   clock_.update(path_.echo(), error_, weights_, change_.change());

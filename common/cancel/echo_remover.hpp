@@ -40,6 +40,7 @@ class EchoRemover : public Sliced {
   void subtract(const Frames& heard) noexcept;
   void weigh() noexcept;
   void learn() noexcept;
+  void rescue_bands() noexcept;
   void limit(float most_growth) noexcept;
   void pass() noexcept;
 
@@ -60,6 +61,8 @@ class EchoRemover : public Sliced {
   /// Summed over the microphones. `near_power_` is what the path filter takes for the near side's sound.
   Buffer heard_power_, echo_power_, error_power_, near_power_, result_power_;
   Buffer uncertainty_, weights_;
+  /// For each group of bins, from 0 to 1: for how long the filter has made things worse.
+  Buffer harm_;
   /// Smoothed, and summed over the bins.
   float heard_level_ = 0;
   std::array<float, max_channels> error_levels_{};

@@ -9,7 +9,6 @@ core_sources += files(
   'noise_floor.cpp',
   'offset_search.cpp',
   'path_filter.cpp',
-  'reduction_meter.cpp',
   'reference.cpp',
   'residual_echo.cpp',
   'suppressor.cpp',

@@ -13,6 +13,9 @@ constexpr double noise_window_s = 1;
 /// The mean of smoothed noise over its least value: in a full window, and in the shorter one at the start.
 constexpr float minimum_bias = 2.5F;
 constexpr float settling_bias = 2;
+/// A hum has no dips, so the noise is also held to a little over its mean of this time.
+constexpr double noise_mean_s = 0.5;
+constexpr float mean_margin = 1.25F;
 /// An echo that is there from the start has been found by this time.
 constexpr double settling_s = 0.3;
 /// The echo counts as this many times its mean power, which forgets in this time and rises at once to a share of a
@@ -31,12 +34,14 @@ constexpr float unknown_power = 1e30F;
 }  // namespace
 
 NoiseFloor::NoiseFloor(const Grid& grid) : grid_(grid) {
-  for (Buffer* row : {&smooth_, &least_, &least_before_, &smooth_residual_, &recent_residual_, &noise_, &likely_})
+  for (Buffer* row :
+       {&smooth_, &mean_, &least_, &least_before_, &smooth_residual_, &recent_residual_, &noise_, &likely_})
     row->resize(grid.row_size);
 }
 
 void NoiseFloor::reset() noexcept {
-  for (Buffer* row : {&smooth_, &smooth_residual_, &recent_residual_, &noise_, &likely_}) std::ranges::fill(*row, 0.0F);
+  for (Buffer* row : {&smooth_, &mean_, &smooth_residual_, &recent_residual_, &noise_, &likely_})
+    std::ranges::fill(*row, 0.0F);
   for (Buffer* row : {&least_, &least_before_}) std::ranges::fill(*row, unknown_power);
   frames_ = window_frames_ = 0;
 }
@@ -49,7 +54,8 @@ void NoiseFloor::settle(const Buffer& heard) noexcept {
   simd::vectorised(grid_.row_size, [&](int bin) {
     smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
     least_[bin] = std::min(least_[bin], smooth_[bin]);
-    noise_[bin] = likely_[bin] = settling_bias * least_[bin];
+    mean_[bin] += (heard[bin] - mean_[bin]) / static_cast<float>(frames_);
+    noise_[bin] = likely_[bin] = std::min(settling_bias * least_[bin], mean_margin * mean_[bin]);
   });
 }
 
@@ -65,12 +71,15 @@ void NoiseFloor::update(const Buffer& heard, const Buffer& residual) noexcept {
     std::ranges::fill(least_, unknown_power);
   }
   const float smoothing = grid_.smoothing(noise_smoothing_s);
+  const float averaging = grid_.smoothing(noise_mean_s);
   const float rise = grid_.smoothing(noise_rise_s);
   const float creep = 1 + grid_.smoothing(noise_creep_s);
   simd::vectorised(grid_.row_size, [&](int bin) {
     smooth_[bin] += smoothing * (heard[bin] - smooth_[bin]);
     least_[bin] = std::min(least_[bin], smooth_[bin]);
-    const float ceiling = minimum_bias * std::min(least_[bin], least_before_[bin]);
+    mean_[bin] += averaging * (heard[bin] - mean_[bin]);
+    const float least = std::min(least_[bin], least_before_[bin]);
+    const float ceiling = std::min(minimum_bias * least, mean_margin * mean_[bin]);
     smooth_residual_[bin] += smoothing * (residual[bin] - smooth_residual_[bin]);
     const float growth = residual_margin * minimum_bias * smooth_residual_[bin] < ceiling ? creep : 1;
     const float unexplained = std::max(0.0F, ceiling - residual_margin * recent_residual_[bin] - noise_[bin]);

@@ -22,7 +22,7 @@ class NoiseFloor {
 
   Grid grid_;
   /// The least is that of this window of time, and of the one before.
-  Buffer smooth_, least_, least_before_;
+  Buffer smooth_, mean_, least_, least_before_;
   Buffer smooth_residual_, recent_residual_, noise_, likely_;
   int frames_ = 0, window_frames_ = 0;
 };

@@ -10,16 +10,25 @@ constexpr double preparation_share = 0.8;
 /// Longer than the pauses in a sentence.
 constexpr double reference_silence_s = 1;
 
+float power_in_bins(const cancel::Frames& frames, int first, int end) noexcept {
+  float sum = 0;
+  for (const cancel::Frame& frame : frames) {
+    sum += simd::vectorised_sum(end - first, [&](int i) { return power(frame.at(first + i)); });
+  }
+  return sum;
+}
+
 }  // namespace
 
 Cancel::Cancel(double rate, int channels, Latency latency)
     : grid_(rate),
       bank_(grid_, static_cast<int>(latency)),
-      channels_(channels, {DelayLine(grid_.size, std::max(grid_.size, max_frames)), Buffer(bank_.latency())}),
+      channels_(channels, {DelayLine(grid_.size, std::max(grid_.size, max_frames)), Buffer(bank_.latency()),
+                           cancel::GrowthGuard(grid_)}),
       heard_(channels, cancel::Frame(grid_.row_size)),
       removed_(grid_.row_size),
       remover_(slicer_, grid_, bank_, channels),
-      reduction_(grid_),
+      reduction_(grid_.bins(), grid_.hz_of(1), grid_.hop_s()),
       suppression_(rate) {
   reset();
 }
@@ -30,6 +39,7 @@ void Cancel::clear_signal() noexcept {
   for (Channel& channel : channels_) {
     channel.input.reset();
     std::ranges::fill(channel.removed, 0.0F);
+    channel.guard.reset();
   }
   reduction_.reset();
   phase_ = 0;
@@ -71,11 +81,16 @@ void Cancel::end_frame() noexcept {
   for (size_t k = 0; k < channels_.size(); ++k) {
     Buffer& sums = channels_[k].removed;
     std::fill(std::shift_left(sums.begin(), sums.end(), grid_.hop()), sums.end(), 0.0F);
-    if (result == nullptr) continue;
-    simd::vectorised(grid_.row_size, [&](int bin) { removed_.set(bin, heard_[k].at(bin) - (*result)[k].at(bin)); });
-    bank_.synthesise(removed_, sums.data());
+    if (result != nullptr) {
+      simd::vectorised(grid_.row_size, [&](int bin) { removed_.set(bin, heard_[k].at(bin) - (*result)[k].at(bin)); });
+      bank_.synthesise(removed_, sums.data());
+    }
+    channels_[k].guard.apply(channels_[k].input.past(latency()), sums.data());
   }
-  reduction_.update(heard_, result != nullptr ? *result : heard_);
+  reduction_.update([&](int first, int end) {
+    const float before = power_in_bins(heard_, first, end);
+    return ReductionMeter::Powers{before, result != nullptr ? power_in_bins(*result, first, end) : before};
+  });
   credit_per_slice_ = remover_.preparation_cost() * Framing::slice / (preparation_share * grid_.hop());
   preparation_ = remover_.prepare();
 }

@@ -2,7 +2,8 @@
 
 #include "common/blocks/ramp.hpp"
 #include "common/cancel/echo_remover.hpp"
-#include "common/cancel/reduction_meter.hpp"
+#include "common/cancel/growth_guard.hpp"
+#include "common/measure/reduction_meter.hpp"
 
 namespace echoform {
 
@@ -32,7 +33,7 @@ class Cancel {
   /// 0 while no echo is found.
   [[nodiscard]] double found_delay_ms() const noexcept;
   [[nodiscard]] bool reference_silent() const noexcept;
-  [[nodiscard]] const cancel::ReductionMeter& reduction() const noexcept { return reduction_; }
+  [[nodiscard]] const ReductionMeter& reduction() const noexcept { return reduction_; }
   [[nodiscard]] const cancel::EchoRemover& remover() const noexcept { return remover_; }
 
  private:
@@ -40,6 +41,7 @@ class Cancel {
     DelayLine input;
     /// Overlap-add sums of what is to be removed.
     Buffer removed;
+    cancel::GrowthGuard guard;
   };
 
   void clear_signal() noexcept;
@@ -53,7 +55,7 @@ class Cancel {
   Slicer slicer_;
   cancel::EchoRemover remover_;
   Task<> preparation_;
-  cancel::ReductionMeter reduction_;
+  ReductionMeter reduction_;
   Ramp suppression_;
   double credit_per_slice_ = 0;
   int phase_ = 0;

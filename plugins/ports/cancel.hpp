@@ -1,19 +1,9 @@
 #pragma once
 
 #include "plugins/ports/port.hpp"
+#include "plugins/ports/removed_band.hpp"
 
 namespace echoform::ports {
-
-/// For the plugin's window.
-constexpr Control cancel_band(std::string_view symbol, std::string_view name) {
-  return {.symbol = symbol,
-          .name = name,
-          .range = {0, 0, 60},
-          .unit = Unit::db,
-          .group = "Found",
-          .help = "The reduction in this octave.",
-          .traits = output | hidden | optional};
-}
 
 inline constexpr std::array cancel_controls{
     Control{.symbol = "suppression",
@@ -50,14 +40,14 @@ inline constexpr std::array cancel_controls{
             .group = "Found",
             .help = "Nothing has come in on the side chain for a second.",
             .traits = output | hidden | optional},
-    cancel_band("removed_1", "Removed at 125 Hz"),
-    cancel_band("removed_2", "Removed at 250 Hz"),
-    cancel_band("removed_3", "Removed at 500 Hz"),
-    cancel_band("removed_4", "Removed at 1 kHz"),
-    cancel_band("removed_5", "Removed at 2 kHz"),
-    cancel_band("removed_6", "Removed at 4 kHz"),
-    cancel_band("removed_7", "Removed at 8 kHz"),
-    cancel_band("removed_8", "Removed at 16 kHz"),
+    removed_band("removed_1", "Removed at 125 Hz"),
+    removed_band("removed_2", "Removed at 250 Hz"),
+    removed_band("removed_3", "Removed at 500 Hz"),
+    removed_band("removed_4", "Removed at 1 kHz"),
+    removed_band("removed_5", "Removed at 2 kHz"),
+    removed_band("removed_6", "Removed at 4 kHz"),
+    removed_band("removed_7", "Removed at 8 kHz"),
+    removed_band("removed_8", "Removed at 16 kHz"),
 };
 
 inline constexpr Effect cancel{

@@ -122,6 +122,13 @@ BOOST_AUTO_TEST_CASE(recovers_from_a_jump_a_move_and_the_volume_knob) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(follows_a_change_under_a_held_tone) {
+  const Signal far = joined(far_voice(5), sine(4 * second, 6500, rate));
+  const Signal echo = echo_of(far, rate);
+  const Signal microphone = mixed(echo, starting_at(echo, rate, 7), -2);
+  BOOST_TEST(loss_db(microphone, cancelled(microphone, far, {{"suppression", 0}}), rate, 8, 8.9) > 15);
+}
+
 BOOST_AUTO_TEST_CASE(models_an_overdriven_loudspeaker) {
   const Signal far = far_voice();
   BOOST_TEST(subtracted_db(echo_of(far, rate, {.drive = 2.5}), far) > 28);
@@ -173,6 +180,13 @@ BOOST_AUTO_TEST_CASE(suppression_leaves_no_holes_in_steady_noise) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(suppression_does_not_raise_a_hum) {
+  const Signal far = starting_at(far_voice(), rate, 1);
+  const Signal hum = sine(far.size(), 300, rate, 0.001F);
+  const Signal microphone = mixed(echo_of(far, rate, {.drive = 2}), hum);
+  BOOST_TEST(std::abs(loss_db(hum, cancelled(microphone, far, {{"suppression", 1}}), rate, 2, 7.9)) < 2.5);
+}
+
 BOOST_AUTO_TEST_CASE(a_long_pause_or_a_muted_microphone_loses_nothing) {
   const Signal talk = far_voice(5);
   // The far side's line hisses faintly while the near side talks.
@@ -211,6 +225,8 @@ BOOST_AUTO_TEST_CASE(tones_clipping_and_dropouts_never_make_it_diverge) {
   for (size_t done = 0; done < frames;) {
     const Signals input = ordeal(random);
     const Signal output = rig.run_all(input)[0];
+    BOOST_TEST_INFO("after " << done / second << " s, for " << output.size() / second << " s, the microphone ends in "
+                             << input[0].back() << " and the reference in " << input[2].back());
     // The first samples still belong to the last ordeal.
     BOOST_TEST_REQUIRE(energy(output) <= 2 * energy(input[0]) + 0.1 * last_energy + 1e-9);
     last_energy = energy(input[0]);

@@ -168,7 +168,9 @@ void probe(Descriptor file, const StopCheck& stopping, Description& description)
   contents->format = format.text("format_name");
   if (contents->format == "hls" || contents->format == "concat" || contents->format == "dash")
     throw std::runtime_error("it is a playlist; give the files that it lists");
-  if (contents->format.starts_with("mpeg")) contents->clock_origin_s = format.number("start_time");
+  // Given exactly the start, ffmpeg would move each stream that it takes to 0 by itself, and so out of sync.
+  constexpr double a_moment_s = 1e-6;
+  if (contents->format.starts_with("mpeg")) contents->clock_origin_s = format.number("start_time") - a_moment_s;
   for (const Section& library : all.list("library_versions.library_version")) {
     if (library.text("name") == "libavformat") contents->major_version = library.integer("major");
   }

@@ -82,6 +82,16 @@ BOOST_AUTO_TEST_CASE(a_video_keeps_its_picture_subtitles_chapters_and_sync) {
   BOOST_TEST(contains(convert("a.mkv", "out.wav"), "the sound tracks after the first, the video, subtitles"));
 }
 
+BOOST_AUTO_TEST_CASE(a_camcorders_clock_may_start_anywhere) {
+  write_audio("in.wav", {{clap()}});
+  ffmpeg("-itsoffset 0.2 -f lavfi -i testsrc=s=32x32:d=1 -i in.wav -output_ts_offset 3600 -f mpegts in.mts");
+  convert("in.mts", "out.mkv");
+  // The sound track is the first to start, so it starts at 0.
+  const std::string picture_start =
+      succeed("ffprobe -v error -select_streams v -show_entries stream=start_time -of csv=p=0 out.mkv");
+  BOOST_TEST(std::abs(time_of_clap(hear("out.mkv").channels[0]) - std::stod(picture_start) - 0.105) < 0.001);
+}
+
 BOOST_AUTO_TEST_CASE(a_name_is_never_an_option_or_a_protocol) {
   write_audio("in.wav", {{clap()}});
   convert("in.wav", "concat:in.wav|$(touch x);%d.m4a");

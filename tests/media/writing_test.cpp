@@ -74,12 +74,11 @@ BOOST_AUTO_TEST_CASE(a_take_can_be_read_in_every_format_even_after_a_kill) {
         if (killed) raise(SIGKILL);
         writer.finish();
       };
-      if (!killed) {
-        record();
-      } else if (const pid_t child = fork(); child == 0) {
+      const pid_t recorder = killed ? fork() : 0;
+      if (recorder == 0) {
         record();
       } else {
-        waitpid(child, nullptr, 0);
+        waitpid(recorder, nullptr, 0);
       }
       // ffmpeg outlives the killed recorder, and completes the file.
       const auto is_there = [&] {

@@ -12,7 +12,7 @@ from examples import CELLS, CHUNK_FRAMES, FEATURES, LABELS, RESIDUAL, ExampleMak
 
 LANES, OFFLINE_LANES = 20, 7
 # Making an example costs about as much as learning from it, so each is used several times.
-FIRST_EXAMPLES, NEW_EXAMPLES_A_STEP, POOL_SIZE = 1500, 0.45, 3500
+FIRST_EXAMPLES, NEW_EXAMPLES_A_STEP, POOL_SIZE = 1500, 0.5, 3500
 
 
 @dataclass

@@ -45,7 +45,7 @@ def grains(random: Random, samples: int, rate: int) -> Audio:
         hz = min(home_hz * np.exp(0.6 * random.standard_normal()), 0.4 * rate)
         body = np.sin(2 * np.pi * hz * seconds * (1 + rise * seconds)) if pitched else white(random, len(seconds))
         shapes.append((body * np.exp(-seconds / (ring_s * random.uniform(0.3, 1)))).astype("f4"))
-    count = min(int(log_uniform(random, 2, 400) * samples / rate) + 1, 2500, int(60 / ring_s))
+    count = min(int(log_uniform(random, 3, 600) * samples / rate) + 1, 2500, int(60 / ring_s))
     places = 1000
     busy = np.exp(random.uniform(0, 2) * wander(random, places, 3 * samples / rate).astype("f8"))
     starts = (random.choice(places, count, p=busy / busy.sum()) + random.random(count)) * samples / places
@@ -81,7 +81,7 @@ def bangs(random: Random, samples: int, rate: int) -> Audio:
             creak *= colour(random, len(creak), rate / 2, 9)
             blow += gain(random.uniform(-20, -5)) * unit(fft.irfft(creak, len(seconds)))
         blow *= 1 - seconds / seconds[-1]
-        for start in random.integers(samples, size=1 + random.poisson(log_uniform(random, 0.1, 1) * samples / rate)):
+        for start in random.integers(samples, size=1 + random.poisson(log_uniform(random, 0.15, 2) * samples / rate)):
             for delay_s in np.r_[0, random.uniform(0.02, 0.3, random.integers(3))]:
                 add_at(x, start + int(delay_s * rate), blow * np.float32(gain(random.normal(0, 5))))
     return unit(x)

@@ -2,7 +2,7 @@
 import torch
 from torch import Tensor, nn
 
-MATRIX_RATE, OTHER_RATE = 0.003, 0.002
+MATRIX_RATE, OTHER_RATE = 0.002, 0.0015
 MOMENTUM = 0.93
 WEIGHT_DECAY = 0.08
 # A matrix with a shorter side is an output layer, whose scale matters.

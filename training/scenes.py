@@ -14,16 +14,16 @@ import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
 
 # Shares of all scenes. A roomy voice was recorded with some reverb, so it can teach only the removal of noise.
-MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.1, 0.05, 0.015
+MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.05, 0.015
 # Shares of the scenes with a dry voice.
-NO_ROOM, MOVING, TWO_TALKERS = 0.2, 0.5, 0.2
-QUIET, STEREO, CODED, CLIPPED = 0.27, 0.12, 0.04, 0.03
+NO_ROOM, MOVING, TWO_TALKERS = 0.3, 0.5, 0.2
+QUIET, STEREO, CODED, CLIPPED = 0.18, 0.12, 0.04, 0.03
 WITH_RUMBLE = 0.25
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
 ROOM_TONE_DB = (38, 75)
 # Of the noisy scenes.
-WITH_LOUD_EVENTS = 0.2
-NOISES = {"steady": 0.2, "hum": 0.1, "gusty": 0.07, "grains": 0.13, "ambience": 0.18, "events": 0.15, "babble": 0.13,
+WITH_LOUD_EVENTS = 0.3
+NOISES = {"steady": 0.15, "hum": 0.08, "gusty": 0.07, "grains": 0.18, "ambience": 0.18, "events": 0.12, "babble": 0.18,
           "music": 0.04}
 # Anything livelier could be part of the music.
 NOISES_UNDER_MUSIC = {"steady": 0.66, "hum": 0.2, "gusty": 0.14}
@@ -89,11 +89,14 @@ class Composer:
         return level * unit(filtered(x, colour(random, samples // 2 + 1, rate / 2, 3, random.uniform(-2, 1.5))))
 
     def loud_events(self, random: Random, samples: int, rate: int) -> Audio:
-        if random.random() < 0.5:
+        kind = random.random()
+        if kind < 0.45:
             x = noises.bangs(random, samples, rate)
+        elif kind < 0.6:
+            x = noises.grains(random, samples, rate)
         else:
             x = noises.events(random, sounds.pick(random, self.noises), samples, rate)
-        return far_away(random, x, rate) if random.random() < 0.6 else x
+        return far_away(random, x, rate) if random.random() < 0.45 else x
 
     def background(self, random: Random, samples: int, rate: int, is_quiet: bool, under_music: bool) -> Audio:
         """At its level against a foreground of unit RMS."""
@@ -105,7 +108,7 @@ class Composer:
             x = self.loud_events(random, samples, rate) * gain(random.uniform(-10, 12))
             x = x + self.noise(random, samples, rate, False) * gain(-random.uniform(15, 50))
         else:
-            x = self.noise(random, samples, rate, False) * gain(-float(np.clip(random.normal(12, 9), -5, 34)))
+            x = self.noise(random, samples, rate, False) * gain(-float(np.clip(random.normal(11, 8), -5, 34)))
         if random.random() < WITH_RUMBLE:
             x = x + noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
         x += white(random, samples) * gain(-random.uniform(60, 100))

@@ -121,10 +121,11 @@ void add_render(CLI::App& app) {
 }
 
 void add_clean(CLI::App& app) {
-  auto [command, options] = add_command(app, "clean", "Remove echoes and reverb from recordings and videos", clean,
-                                        "  echoform clean lecture.wav lecture-clean.wav\n"
-                                        "  echoform clean stream.flac fixed.flac --only echo\n"
-                                        "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16");
+  auto [command, options] =
+      add_command(app, "clean", "Remove echoes, reverb and noise from recordings and videos", clean,
+                  "  echoform clean lecture.wav lecture-clean.wav --noise\n"
+                  "  echoform clean stream.flac fixed.flac --only echo\n"
+                  "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16");
   command->add_option("FILES", options->files, "IN OUT, where - is a pipe; or with --into, any files and folders")
       ->required();
   auto* into = command->add_option("--into", options->into, "Clean every input into this folder, under its own name")
@@ -133,7 +134,7 @@ void add_clean(CLI::App& app) {
       ->type_name("N")
       ->check(CLI::Range(1, 1024))
       ->needs(into);
-  command->add_option("--only", options->only, "Remove just one of the two")
+  command->add_option("--only", options->only, "Remove just echoes, or just reverb")
       ->transform(CLI::IsMember({"echo", "reverb"}, CLI::ignore_case));
   const auto set_amount = [&amount = options->amount](const std::string& text) {
     amount = static_cast<float>(host::parse_quantity(text, ""));
@@ -143,6 +144,7 @@ void add_clean(CLI::App& app) {
       ->add_option_function<std::string>("--amount", set_amount,
                                          fmt::format("How much reverb to remove (default: {})", usual_amount()))
       ->type_name("0..1");
+  command->add_flag("--noise{1}", options->noise, "Remove noise too; --noise=0.5 turns it down by 12 dB");
   command->add_option("--reference", options->reference, "What the loudspeakers played; its echo is removed first")
       ->type_name("REF")
       ->excludes(into);

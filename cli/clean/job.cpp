@@ -52,6 +52,7 @@ CleanSettings settings_for(const CleanOptions& options, const CleanJob& job, con
                          .by_textbook = options.method == "textbook",
                          .room = options.only != "echo",
                          .amount = options.amount,
+                         .noise = options.noise_amount(),
                          .threads = job.threads};
   if (options.sets_loudness)
     settings.loudness = LoudnessGoal{options.loudness_lufs, writer.lossy() ? lossy_ceiling_db : lossless_ceiling_db};

@@ -39,8 +39,11 @@ Findings run_pipeline(Spool& track, const CleanSettings& settings, const StagePr
     found.echoes = remove_echoes(track, stage("echoes"));
   }
 
-  if (settings.room)
-    found.room = remove_reverb(track, {.amount = settings.amount, .threads = settings.threads}, stage("room"));
+  if (settings.room || settings.noise > 0) {
+    const float amount = settings.room ? settings.amount : 0;
+    found.room =
+        remove_reverb(track, {.amount = amount, .noise = settings.noise, .threads = settings.threads}, stage("room"));
+  }
 
   if (settings.loudness && wanted_lufs)
     found.loudness = bring_to(*wanted_lufs, settings.loudness->ceiling_db, track, settings.threads, stage("loudness"));

@@ -29,6 +29,8 @@ struct CleanSettings {
   bool room = true;
   /// At 0, the room is measured and left as it is.
   float amount = 0;
+  /// From 0 to 1. Noise is removed by the room's stage, which runs for it even without `room`.
+  float noise = 0;
   std::optional<LoudnessGoal> loudness{};
   /// For the cleaners to spread their work over. The samples must not depend on it.
   int threads = 1;

@@ -27,9 +27,27 @@ void check_in_and_out(const std::vector<std::string>& files) {
   if (files.size() > 2) throw host::UsageError("clean takes one IN and one OUT; for several files, add --into FOLDER");
 }
 
+/// The amount is optional, so after a space it would be taken for a file, and might be written to.
+void check_noise(const CleanOptions& options) {
+  if (options.noise_amount() == 0) return;
+  for (const std::string& file : options.files) {
+    std::error_code unknown;
+    if (file.find_first_not_of("0123456789.,%") == std::string::npos && !std::filesystem::exists(file, unknown))
+      throw host::UsageError(fmt::format("the amount of --noise needs an equals sign: --noise={}", file));
+  }
+}
+
 }  // namespace
 
 float usual_amount() { return usual_room_amount; }
+
+float CleanOptions::noise_amount() const {
+  if (noise.empty()) return 0;
+  const double value = host::parse_quantity(noise, "");
+  if (!(value >= 0 && value <= 1))
+    throw host::UsageError(fmt::format("--noise={} is out of range; give 0 to 1", noise));
+  return static_cast<float>(value);
+}
 
 void CleanOptions::set_loudness(const std::string& text) {
   sets_loudness = true;
@@ -50,6 +68,7 @@ void CleanOptions::set_loudness(const std::string& text) {
 }
 
 void clean(const CleanOptions& options) {
+  check_noise(options);
   if (!options.into.empty()) return clean_batch(options);
   check_in_and_out(options.files);
   Progress progress;

@@ -44,10 +44,14 @@ struct CleanOptions {
   std::string only, html, reference;
   std::string method = "best";
   float amount = usual_amount();
+  /// As typed; empty without `--noise`.
+  std::string noise;
   bool sets_loudness = false;
   /// Nothing for the input's own.
   std::optional<double> loudness_lufs;
 
+  /// From 0 to 1. Throws UsageError.
+  [[nodiscard]] float noise_amount() const;
   /// From "keep" or a number. Throws UsageError.
   void set_loudness(const std::string& text);
 };

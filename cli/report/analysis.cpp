@@ -122,13 +122,14 @@ std::pair<double, double> response_at(const Analysis& analysis, double hz) {
 }
 
 std::optional<std::string> mend_command(const Analysis& analysis) {
-  if (analysis.acoustics || (analysis.echoes.empty() && !analysis.room.reverberant)) return std::nullopt;
+  if (analysis.acoustics || (analysis.echoes.empty() && !analysis.room.reverberant && !analysis.room.noisy))
+    return std::nullopt;
   const std::string input =
       analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
   const std::string output = input == "-" ? "clean.wav" : cleaned_name(input);
   const char* only = analysis.echoes.empty() ? " --only reverb" : "";
-  return fmt::format("echoform clean {} {}{}", shell_word(input), shell_word(output),
-                     analysis.room.reverberant ? only : " --only echo");
+  return fmt::format("echoform clean {} {}{}{}", shell_word(input), shell_word(output),
+                     analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "");
 }
 
 }  // namespace echoform::cli

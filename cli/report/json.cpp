@@ -80,7 +80,11 @@ Json analysis_json(const Analysis& analysis) {
     add_acoustics(json, analysis, *analysis.acoustics);
   } else {
     const auto mend = mend_command(analysis);
-    json.update({{"reverberant", analysis.room.reverberant}, {"mend", mend ? Json(*mend) : Json()}});
+    json.update({{"reverberant", analysis.room.reverberant},
+                 {"music", analysis.room.music},
+                 {"noisy", analysis.room.noisy},
+                 {"noise_under_db", number(analysis.room.noise_under_db)},
+                 {"mend", mend ? Json(*mend) : Json()}});
   }
   return json;
 }

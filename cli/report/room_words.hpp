@@ -1,4 +1,4 @@
-// All that is said about a recording's room.
+// All that is said about a recording's room and noise.
 #pragma once
 
 #include "cli/report/fact.hpp"
@@ -14,7 +14,7 @@ Facts room_found(const FoundRoom& room);
 Facts room_removed(const FoundRoom& room, const CleanSettings& settings);
 /// A few words for a file's line among many, such as "reverb"; empty if nothing was removed.
 std::string room_in_brief(const FoundRoom& room, const CleanSettings& settings);
-/// A sentence for someone who knows no acoustics; empty if no room is heard.
+/// A sentence for someone who knows no acoustics; empty if neither is heard.
 std::string room_verdict(const FoundRoom& room);
 /// The same for any decay time, a response's too.
 std::string decay_verdict(double rt60_s);

@@ -70,6 +70,6 @@ std::optional<double> RoomSurvey::noise_under_db() const {
 }
 
 bool RoomSurvey::has_noise() const { return noise_under_db().value_or(INFINITY) < inaudible_noise_db; }
-bool RoomSurvey::is_noisy() const { return noise_under_db().value_or(INFINITY) < troubling_noise_db; }
+bool RoomSurvey::is_noisy() const { return noise_under_db().value_or(INFINITY) < troubling_noise_db && !is_music(); }
 
 }  // namespace echoform

@@ -18,7 +18,8 @@ class RoomSurvey {
   [[nodiscard]] bool is_music() const;
   /// How far the noise lies under the rest, in dB. Nothing in digital silence.
   [[nodiscard]] std::optional<double> noise_under_db() const;
-  /// Whether there is any noise to remove, and whether there is enough to trouble a listener.
+  /// Whether there is any noise to remove, and whether there is enough to trouble a listener. In music it is
+  /// too easily mistaken for an instrument to say so.
   [[nodiscard]] bool has_noise() const;
   [[nodiscard]] bool is_noisy() const;
 

@@ -47,6 +47,28 @@ BOOST_AUTO_TEST_CASE(clean_does_only_what_it_is_told) {
   BOOST_TEST(fails_with("echoform clean in.wav out.wav --amount 2", 2, "--amount"));
 }
 
+BOOST_AUTO_TEST_CASE(noise_is_reported_and_removed_only_when_asked) {
+  const Signal voice = joined(speech(16000, 3), Signal(16000));
+  const Signal hiss = noise(voice.size());
+  const Signal noisy = mixed(voice, hiss, std::sqrt(energy(voice) / energy(hiss) / 10));
+  write_audio("in.wav", {{noisy}, 16000});
+  const auto found = json_of("echoform analyze in.wav");
+  BOOST_TEST(std::abs(found["noise_under_db"].get<double>() - 10) < 2);
+  BOOST_TEST(contains(found["mend"].get<std::string>(), "--noise"));
+
+  const auto pause_change_db = [&] {
+    return db(energy(part(read_audio("out.wav").channels[0], 56000)) / energy(part(noisy, 56000)));
+  };
+  BOOST_TEST(contains(succeed("echoform clean in.wav out.wav --only reverb"), "--noise removes it"));
+  BOOST_TEST(std::abs(pause_change_db()) < 1);
+  BOOST_TEST(contains(succeed("echoform clean --noise in.wav out.wav --only reverb"), "Removed noise"));
+  BOOST_TEST(pause_change_db() < -35);
+  succeed("echoform clean in.wav out.wav --only echo --noise=0.5");
+  BOOST_TEST(std::abs(pause_change_db() - db(0.25 * 0.25)) < 1);
+  BOOST_TEST(fails_with("echoform clean in.wav out.wav --noise=2", 2, "--noise"));
+  BOOST_TEST(fails_with("echoform clean in.wav out.wav --noise 0.5", 2, "--noise=0.5"));
+}
+
 BOOST_AUTO_TEST_CASE(a_dry_recording_needs_nothing_and_silence_has_no_figures) {
   write_audio("dry.wav", {{speech(16000, 10)}, 16000});
   BOOST_TEST(contains(succeed("echoform analyze dry.wav"), "Nothing needs mending"));

@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "common/blocks/crossfade.hpp"
+#include "common/blocks/simd.hpp"
 
 namespace echoform {
 
@@ -39,17 +40,18 @@ class CutFilters {
 
   /// Changes `block.out` in place.
   void process(const Block& block) noexcept {
-    if (channels_ == 1) {
-      low_cut_.process<1>(block);
-      high_cut_.process<1>(block);
-    } else {
-      low_cut_.process<2>(block);
-      high_cut_.process<2>(block);
-    }
+    low_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
+    high_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
   }
 
  private:
   enum class Keeps { lows, highs };
+  /// Left and right are the first two lanes.
+  using Lanes = simd::Lanes<4>;
+  using Sides = Lanes::Floats;
+  struct Integrators {
+    std::array<float, Lanes::count> band, low;
+  };
 
   template <Keeps keeps>
   struct Cut {
@@ -62,38 +64,40 @@ class CutFilters {
       amount.set(hz > 0 ? 1 : 0, change);
     }
 
-    template <int channels>
-    void process(const Block& block) noexcept {
+    /// In mono, both sides are the same samples.
+    void process(float* left, float* right, int frames) noexcept {
       constexpr float damping = std::numbers::sqrt2_v<float>;
-      const int frames = frames_until_off(amount, block.frames);
-      auto now = states;
+      Sides band_state = Lanes::load(states.band.data());
+      Sides low_state = Lanes::load(states.low.data());
       const auto step = [&](int i, float g, float share) {
         const float band_gain = 1 / (1 + g * (g + damping));
         const float input_gain = g * band_gain;
-        for (int k = 0; k < channels; ++k) {
-          const float in = block.out[k][i];
-          const float band = band_gain * now[k].band + input_gain * (in - now[k].low);
-          const float low = now[k].low + g * band;
-          const float high = in - damping * band - low;
-          now[k] = {.band = 2 * band - now[k].band, .low = now[k].low + 2 * g * band};
-          block.out[k][i] = in + share * ((keeps == Keeps::lows ? low : high) - in);
-        }
+        const Sides in{left[i], right[i]};
+        const Sides drive = in - low_state;
+        const Sides band = band_gain * band_state + input_gain * drive;
+        const Sides low = low_state + g * band;
+        // Each state becomes twice its output less itself. Multiplied out, that need not wait for the outputs.
+        low_state = low_state + 2 * input_gain * band_state + 2 * g * input_gain * drive;
+        band_state = (2 * band_gain - 1) * band_state + 2 * input_gain * drive;
+        const Sides removed = keeps == Keeps::lows ? in - low : low + damping * band;
+        const Sides out = in - share * removed;
+        left[i] = out[0];
+        right[i] = out[1];
       };
+      const int heard = frames_until_off(amount, frames);
       if (corner.moving() || amount.moving()) {
-        for (int i = 0; i < frames; ++i) step(i, corner.at(i), amount.at(i));
+        for (int i = 0; i < heard; ++i) step(i, corner.at(i), amount.at(i));
       } else {
         const float g = corner.target();
-        for (int i = 0; i < frames; ++i) step(i, g, 1);
+        for (int i = 0; i < heard; ++i) step(i, g, 1);
       }
-      states = now;
-      advance_all(block.frames, corner, amount);
+      Lanes::store(states.band.data(), band_state);
+      Lanes::store(states.low.data(), low_state);
+      advance_all(frames, corner, amount);
     }
 
-    struct Integrators {
-      float band, low;
-    };
     Ramp corner, amount;
-    std::array<Integrators, max_channels> states{};
+    Integrators states{};
   };
 
   double rate_;

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace echoform::live {
 namespace {
 
 /// Little, so that a slow pipe does not hold back what has come.
 constexpr size_t played_piece_frames = 4096;
+/// After a change of rate, the sound goes on once this much is ready. More would lengthen the pause.
+constexpr double head_start_s = 0.5;
 
 }  // namespace
 
@@ -68,7 +71,7 @@ void Player::convert_next_piece() {
 }
 
 void Player::fill() {
-  const bool paused = tape_.rate == 0;
+  bool paused = tape_.rate == 0;
   if (paused) change_rate(tape_.wanted_rate);
   forget_played();
   // No more than there is room for now: a freewheeling server empties the tape without end.
@@ -77,6 +80,8 @@ void Player::fill() {
     room -= waiting_.size();
     frames_taped_ += static_cast<int64_t>(waiting_.size() / channels_);
     waiting_.clear();
+    const bool has_head_start = static_cast<double>(frames_taped_) > head_start_s * rate_;
+    if (has_head_start && std::exchange(paused, false)) tape_.rate = rate_;
     if (all_converted_) {
       tape_.closed = true;
     } else {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <limits>
 #include <map>
 #include <numeric>
 #include <optional>
@@ -178,7 +179,7 @@ int64_t place_of_edit(Sketch& recording, Sketch& reference, const Match& before,
   };
   int64_t place = before.start + sketch_hop;
   double lead = 0;
-  double most_lead = -INFINITY;
+  double most_lead = std::numeric_limits<double>::lowest();
   for (int64_t at = before.start; at < after.start + window_size; at += sketch_hop) {
     recording.read(at, heard);
     lead += fit(before, at) - fit(after, at);

@@ -16,7 +16,7 @@ struct Band {
 };
 /// Rooms ring longest at low frequencies, and voices and chords are most predictable there.
 constexpr std::array<Band, 5> filter_bands{
-    {{2000, 0.6, 40}, {4000, 0.6, 24}, {8000, 0.4, 16}, {24001, 0.4, 8}, {INFINITY, 0.04, 4}}};
+    {{2000, 0.6, 40}, {4000, 0.6, 24}, {8000, 0.4, 16}, {24001, 0.4, 8}, {1e9, 0.04, 4}}};
 constexpr int most_joint_taps = PathFilter::sources * filter_bands[0].joint_taps;
 
 /// The power that is expected of the first taps, and of the room's after them, with its reverberation time. Larger

@@ -75,9 +75,9 @@ class PathFilter {
   };
 
   template <class Lanes>
-  void prepare_lanes(Group& group, int lane, const Sources& played, float change) noexcept;
+  void prepare_lanes(Group& group, int lane, const Sources& history, float change) noexcept;
   template <class Lanes>
-  void complete_lanes(Group& group, int lane, const Frame& played, int source, int tap) noexcept;
+  void complete_lanes(Group& group, int lane, const Frame& frame, int source, int tap) noexcept;
   void doubt(Group& group) const noexcept;
 
   int microphones_, active_ = 1;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 #include "common/blocks/stft.hpp"
 #include "tests/bench/canceller_subjects.hpp"
@@ -46,7 +47,7 @@ test::Signal short_time_magnitudes(test::View signal) {
 /// since WebRTC's filter bank turns them, and so is all under 200 Hz, which Speex cuts on purpose.
 double near_voice_db(const test::Signal& voice, const test::Signal& output) {
   const test::Signal wanted = short_time_magnitudes(test::seconds_of(voice, rate, double_talk_s, call_s - 0.1));
-  double best = -INFINITY;
+  double best = std::numeric_limits<double>::lowest();
   for (int ms = 0; ms <= 40; ++ms) {
     const test::View heard = test::seconds_of(output, rate, double_talk_s + ms / 1000.0, call_s);
     best = std::max(best, test::sdr(wanted, short_time_magnitudes(heard)));

@@ -8,7 +8,7 @@
 namespace echoform::test {
 BOOST_FIXTURE_TEST_SUITE(batch, InScratchFolder)
 
-BOOST_AUTO_TEST_CASE(every_whole_file_of_a_folder_comes_out_whole) {
+BOOST_AUTO_TEST_CASE(every_whole_file_of_a_folder_comes_out_whole, *boost::unit_test::label("threads")) {
   succeed("mkdir -p in/day\\ 2 in/.Trash; ln -s .. in/day\\ 2/up; echo notes >in/notes.txt; echo junk >in/broken.wav");
   write_audio("in/day 2/talk.WAV", {{with_echoes(speech(8000, 5), 8000, {{0.25, 0.5}})}, 8000});
   write_audio("in/.Trash/old.wav", {{noise(10)}});

@@ -87,7 +87,7 @@ Offences probe_realtime(const std::function<std::function<void()>()>& prepare) {
 
 #if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
 // These take the place of the C library's functions for every loaded plugin.
-// NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name,readability-identifier-naming)
+// NOLINTBEGIN(clang-diagnostic-reserved-identifier,readability-inconsistent-declaration-parameter-name,readability-identifier-naming)
 #pragma GCC visibility push(default)
 extern "C" {
 void* __libc_malloc(size_t);
@@ -116,5 +116,5 @@ int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
 }
 }
 #pragma GCC visibility pop
-// NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name,readability-identifier-naming)
+// NOLINTEND(clang-diagnostic-reserved-identifier,readability-inconsistent-declaration-parameter-name,readability-identifier-naming)
 #endif

@@ -43,6 +43,7 @@ threads = dependency('threads')
 
 subdir('common')
 subdir('plugins')
+subdir('ui')
 subdir('ttl')
 subdir('media')
 subdir('chain')

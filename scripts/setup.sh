@@ -5,12 +5,12 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-dev libsoxr-dev libfftw3-dev
   libcli11-dev libfmt-dev nlohmann-json3-dev libtag1-dev libedit-dev libmpg123-dev libflac-dev libogg-dev libopus-dev
-  libebur128-dev libpng-dev libspa-0.2-dev)
+  libebur128-dev libpng-dev libspa-0.2-dev libx11-dev libcairo2-dev)
 demo_packages=(sox pocketsphinx-testdata)
 python_check_packages=(flake8 mypy python3-numpy)
 test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
   ffmpeg chromium dpkg-dev file groff-base swh-lv2 mda-lv2 x42-plugins libspeexdsp-dev libwebrtc-audio-processing-dev
-  pipewire-bin pipewire-jack wireplumber)
+  pipewire-bin pipewire-jack wireplumber xvfb libxtst-dev fonts-dejavu-core)
 
 is_installed() { [[ $(dpkg-query -W -f='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 

@@ -21,6 +21,9 @@ if not meson.is_cross_build()
   subdir('media')
   subdir('pipewire')
   subdir('ttl')
+  if has_windows
+    subdir('ui')
+  endif
 endif
 
 # Exported, so that the probe's malloc stands in for the plugins' too; bound at once, so that the probe counts no linking.

@@ -1,10 +1,9 @@
 // How the port tables' values are spelt, for both the Turtle and the manual.
 #pragma once
 
-#include <algorithm>
 #include <string_view>
-#include <vector>
 
+#include "plugins/ports/choices.hpp"
 #include "plugins/ports/port.hpp"
 
 namespace echoform::ttl {
@@ -26,15 +25,6 @@ constexpr UnitLabel label_of(ports::Unit unit) {
       return {R"([ a units:Unit ; rdfs:label "per second" ; units:symbol "/s" ; units:render "%.0f/s" ])", "/s"};
     default: return {};
   }
-}
-
-inline std::vector<std::string_view> choices_of(const ports::Control& control) {
-  std::vector<std::string_view> labels;
-  for (std::string_view rest = control.choices; !rest.empty();) {
-    labels.push_back(rest.substr(0, rest.find('|')));
-    rest.remove_prefix(std::min(rest.size(), labels.back().size() + 1));
-  }
-  return labels;
 }
 
 }  // namespace echoform::ttl

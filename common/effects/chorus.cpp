@@ -6,9 +6,6 @@
 namespace echoform {
 namespace {
 
-/// Where each voice sits at no depth, and its pace. Both are uneven, so that the voices form no regular comb.
-constexpr std::array<float, Chorus::max_voices> home_ms{16.3F, 23.4F, 11.1F, 19.7F, 13.4F, 21.9F};
-constexpr std::array<double, Chorus::max_voices> pace{1, 0.83, 1.19, 0.91, 1.09, 0.76};
 /// A change of depth moves every delay, and a quicker one would be heard as a bend.
 constexpr double depth_glide_ms = 200;
 

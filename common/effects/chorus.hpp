@@ -14,6 +14,9 @@ class Chorus {
   static constexpr int max_voices = 6;
   static constexpr float min_delay_ms = 10;
   static constexpr float max_delay_ms = 25;
+  /// Where each voice sits at no depth, and its pace. Both are uneven, so that the voices form no regular comb.
+  static constexpr std::array<float, max_voices> home_ms{16.3F, 23.4F, 11.1F, 19.7F, 13.4F, 21.9F};
+  static constexpr std::array<double, max_voices> pace{1, 0.83, 1.19, 0.91, 1.09, 0.76};
   struct Settings {
     int voices;
     float rate_hz;

@@ -15,6 +15,10 @@ double comb_norm(Comb::Norm kind, double f, double g) {
 
 }  // namespace
 
+double Comb::scale(const Settings& settings) noexcept {
+  return 1 / comb_norm(settings.norm, settings.feedforward, settings.feedback);
+}
+
 Comb::Comb(double rate, int channels)
     : rate_(rate),
       lines_(channels, DelayLine(to_frames(max_delay_ms, rate))),
@@ -30,7 +34,7 @@ void Comb::reset() noexcept {
 void Comb::configure(const Settings& settings, Change change) noexcept {
   const double exact = std::max(1.0, settings.delay_ms * rate_ / 1000);
   tap_.set(settings.fractional ? exact : whole_delay(settings.delay_ms, rate_), change);
-  scale_.set(static_cast<float>(1 / comb_norm(settings.norm, settings.feedforward, settings.feedback)), change);
+  scale_.set(static_cast<float>(scale(settings)), change);
   feedforward_.set(settings.feedforward, change);
   feedback_.set(settings.feedback, change);
   delay_s_ = tap_.delay() / rate_;

@@ -19,6 +19,9 @@ class Comb {
     bool fractional;
   };
 
+  /// The factor c.
+  [[nodiscard]] static double scale(const Settings& settings) noexcept;
+
   Comb(double rate, int channels);
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;

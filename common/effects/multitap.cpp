@@ -28,11 +28,15 @@ void MultiTap::configure(const Settings& settings, Change change) noexcept {
   }
 }
 
-void MultiTap::limit_feedback(const Settings& settings, Change change) noexcept {
+float MultiTap::feedback_scale(const Settings& settings) noexcept {
   double total = 0;
   for (const auto& tap : settings.taps) total += std::abs(tap.feedback);
   // Decimal values that sum to 1 can fall just short of it as floats.
-  const float scale = total >= 1 - 1e-6 ? scaled_feedback / static_cast<float>(total) : 1;
+  return total >= 1 - 1e-6 ? scaled_feedback / static_cast<float>(total) : 1;
+}
+
+void MultiTap::limit_feedback(const Settings& settings, Change change) noexcept {
+  const float scale = feedback_scale(settings);
   for (int k = 0; k < tap_count; ++k) heads_[k].feedback.set(settings.taps[k].feedback * scale, change);
 }
 

@@ -25,6 +25,9 @@ class MultiTap {
     std::array<TapSettings, tap_count> taps;
   };
 
+  /// What every tap's feedback is multiplied by, to keep the loop stable.
+  [[nodiscard]] static float feedback_scale(const Settings& settings) noexcept;
+
   MultiTap(double rate, int channels);
   MultiTap(const MultiTap&) = delete;
   MultiTap& operator=(const MultiTap&) = delete;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <boost/test/unit_test.hpp>
+#include <fstream>
 #include <set>
 #include <sstream>
 
@@ -9,6 +10,7 @@
 #include "ttl/labels.hpp"
 #include "ttl/reference.hpp"
 #include "ttl/turtle.hpp"
+#include "ttl/windows.hpp"
 
 namespace echoform::test {
 BOOST_FIXTURE_TEST_SUITE(turtle, InScratchFolder)
@@ -24,6 +26,14 @@ bool is_valid(const std::string& bundle) {
 BOOST_AUTO_TEST_CASE(every_bundle_is_valid) {
   for (const auto& name : built_library().effect_names())
     BOOST_TEST(is_valid(fmt::format("{}/echoform-{}.lv2", ECHOFORM_BUNDLES, name)), name);
+}
+
+BOOST_AUTO_TEST_CASE(the_bundle_of_windows_is_valid_beside_the_plugins) {
+  std::ofstream("manifest.ttl") << ttl::windows_manifest_turtle();
+  std::ofstream("windows.ttl") << ttl::windows_turtle();
+  for (const ports::Effect* effect : ports::catalog)
+    std::ofstream(std::string(effect->name) + ".ttl") << ttl::plugins_turtle(*effect);
+  BOOST_TEST(is_valid("."));
 }
 
 BOOST_AUTO_TEST_CASE(validation_catches_faults) {

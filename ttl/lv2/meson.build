@@ -6,4 +6,8 @@ foreach effect, binary : binaries
                            command: [generator, 'bundle', effect, '@INPUT@', '@OUTPUT@'],
                            install: true, install_dir: lv2dir)
 endforeach
+if has_windows
+  bundles += custom_target(output: 'echoform-windows.lv2', input: window_binary,
+                           command: [generator, 'windows', '@INPUT@', '@OUTPUT@'], install: true, install_dir: lv2dir)
+endif
 alias_target('bundles', bundles)

@@ -36,7 +36,7 @@ Findings run_pipeline(Spool& track, const CleanSettings& settings, const StagePr
   if (settings.echoes && settings.by_textbook) {
     found.echoes = remove_echo_by_textbook(track, stage("echoes"));
   } else if (settings.echoes) {
-    found.echoes = remove_echoes(track, stage("echoes"));
+    found.echoes = remove_echoes(track, stage("echoes"), settings.threads);
   }
 
   if (settings.room || settings.noise > 0) {

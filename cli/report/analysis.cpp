@@ -9,7 +9,7 @@
 #include "cli/clean/pipeline.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
-#include "common/echo/echo_model.hpp"
+#include "common/echo/echo.hpp"
 #include "common/echo/textbook.hpp"
 #include "media/output_format.hpp"
 #include "media/sniff.hpp"
@@ -107,7 +107,7 @@ Analysis analyse_response(const std::string& name, const Track& track, PhaseOrig
   const Acoustics& acoustics = analysis.acoustics.emplace(measure_acoustics(channels, track.rate()));
   for (const Reflection& reflection : acoustics.reflections) {
     if (reflection.delay_s >= shortest_echo_s && std::abs(reflection.strength) >= 0.1)
-      analysis.echoes.push_back({reflection.delay_s, reflection.strength, false, 0, analysis.length_s, {}});
+      analysis.echoes.push_back({{reflection.delay_s, reflection.strength}, 0, analysis.length_s});
   }
   analysis.response = std::move(channels[0]);
   analysis.frequency_response =
@@ -122,12 +122,12 @@ std::pair<double, double> response_at(const Analysis& analysis, double hz) {
 }
 
 std::optional<std::string> mend_command(const Analysis& analysis) {
-  if (analysis.acoustics || (analysis.echoes.empty() && !analysis.room.reverberant && !analysis.room.noisy))
-    return std::nullopt;
+  const bool has_echo = std::ranges::any_of(analysis.echoes, &FoundEcho::removed);
+  if (analysis.acoustics || (!has_echo && !analysis.room.reverberant && !analysis.room.noisy)) return std::nullopt;
   const std::string input =
       analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
   const std::string output = input == "-" ? "clean.wav" : cleaned_name(input);
-  const char* only = analysis.echoes.empty() ? " --only reverb" : "";
+  const char* only = has_echo ? "" : " --only reverb";
   return fmt::format("echoform clean {} {}{}{}", shell_word(input), shell_word(output),
                      analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "");
 }

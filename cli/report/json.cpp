@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/report/text.hpp"
-#include "common/echo/echo_model.hpp"
+#include "common/echo/echo.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -70,7 +70,14 @@ Json analysis_json(const Analysis& analysis) {
   for (const FoundEcho& echo : analysis.echoes) {
     Json& entry = json["echoes"].emplace_back(arrival(echo.delay_s, echo.strength));
     if (analysis.acoustics) continue;
-    entry.update({{"muffled", echo.muffled},
+    constexpr std::array kinds{"copy", "doubling", "smeared"};
+    entry.update({{"kind", kinds.at(static_cast<size_t>(echo.kind))},
+                  {"muffled", echo.muffled},
+                  {"feedback", number(echo.feedback)},
+                  {"drift_ppm", number(echo.drift_ppm)},
+                  {"intermittent", echo.intermittent},
+                  {"removable", echo.removed},
+                  {"reduction_db", number(echo.reduction_db)},
                   {"from_s", number(echo.from_s)},
                   {"to_s", number(echo.to_s)},
                   {"channels", Json::array()}});

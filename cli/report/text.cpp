@@ -7,7 +7,7 @@
 
 #include "cli/report/echo_words.hpp"
 #include "cli/report/room_words.hpp"
-#include "common/echo/echo_model.hpp"
+#include "common/echo/echo.hpp"
 
 namespace echoform::cli {
 namespace {

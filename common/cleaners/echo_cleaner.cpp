@@ -1,94 +1,76 @@
 #include "common/cleaners/echo_cleaner.hpp"
 
-#include "common/blocks/flush_denormals.hpp"
-#include "common/echo/echo_segmenter.hpp"
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <mutex>
+#include <numeric>
+
+#include "common/cleaners/echo_lane.hpp"
+#include "common/cleaners/parallel.hpp"
 
 namespace echoform {
 namespace {
 
-constexpr double longest_segment_s = 30;
-/// Bounds the memory at high rates.
-constexpr double most_segment_samples = 3e6;
+/// Two findings are one echo if their delays and strengths are this close. A smeared or drifting echo has no exact
+/// delay, and its strength depends on what is said.
+constexpr double same_delay_s = 3e-4;
+constexpr double same_loose_delay_s = 0.02;
+constexpr double same_strength = 0.05;
+constexpr double same_doubling_strength = 0.15;
+/// They must also touch in time, to within this, unless the echo comes and goes.
+constexpr double touching_s = 0.05;
 
-/// One channel of a track, forwards or backwards. Backwards, a copy that is louder than its source is an echo.
-struct Lane {
-  Track& track;
-  int channel;
-  bool backwards;
+bool is_loose(const Echo& echo) { return echo.kind == EchoKind::smeared || echo.drift_ppm != 0; }
+double middle_s(const FoundEcho& echo) { return (echo.from_s + echo.to_s) / 2; }
 
-  [[nodiscard]] int64_t place(int64_t start, size_t count) const {
-    return backwards ? track.frames() - start - static_cast<int64_t>(count) : start;
-  }
-  void read(int64_t start, std::span<float> samples) const {
-    track.read(channel, place(start, samples.size()), samples);
-    if (backwards) std::reverse(samples.begin(), samples.end());
-  }
-  void write(int64_t start, std::span<float> samples) const {
-    if (backwards) std::reverse(samples.begin(), samples.end());
-    track.write(channel, place(start, samples.size()), samples);
-  }
-};
-
-/// Extends the entry of an echo that goes on, or makes one.
-void note(const EchoModel& model, const Lane& lane, int64_t start, int samples, std::vector<FoundEcho>& found) {
-  const double rate = lane.track.rate();
-  const double from_s = static_cast<double>(start) / rate;
-  const double to_s = static_cast<double>(start + samples) / rate;
-  for (const Echo& echo : model) {
-    const FoundEcho entry{echo.delay / rate, lane.backwards ? 1 / echo.gain : echo.gain, echo.coloured, from_s, to_s,
-                          {lane.channel}};
-    const auto same = std::find_if(found.begin(), found.end(), [&](const FoundEcho& other) {
-      return std::abs(other.delay_s - entry.delay_s) < 3e-4 && std::abs(other.strength - entry.strength) < 0.05 &&
-             from_s < other.to_s + 0.01 && to_s > other.from_s - 0.01;
-    });
-    if (same == found.end()) {
-      found.push_back(entry);
-      continue;
-    }
-    same->from_s = std::min(same->from_s, from_s);
-    same->to_s = std::max(same->to_s, to_s);
-    if (same->channels.back() != lane.channel) same->channels.push_back(lane.channel);
-  }
+bool is_same_echo(const FoundEcho& a, const FoundEcho& b) {
+  if (a.removed != b.removed) return false;
+  const double apart_s = std::abs(a.delay_s + 1e-6 * a.drift_ppm * (middle_s(b) - middle_s(a)) - b.delay_s);
+  if (is_loose(a) && is_loose(b)) return apart_s < same_loose_delay_s;
+  const bool touch = b.from_s < a.to_s + touching_s && b.to_s > a.from_s - touching_s;
+  const double tolerance = a.kind == EchoKind::doubling ? same_doubling_strength : same_strength;
+  const bool alike = apart_s < same_delay_s && std::abs(a.strength - b.strength) < tolerance;
+  return alike && (touch || a.intermittent || b.intermittent);
 }
 
-/// Returns whether it met a copy that only the other direction can remove.
-bool clean_lane(const Lane& lane, EchoSegmenter& segmenter, std::vector<FoundEcho>& found,
-                const ProgressCallback& progress) {
-  EchoWindow& window = segmenter.window();
-  const int64_t total = lane.track.frames();
-  const auto capacity = static_cast<int64_t>(window.input().size());
-  EchoSegmenter::Segment segment{};
-  float level = 0;
-  bool met_louder_copy = false;
-  for (int64_t start = 0; start < total; start += segment.samples) {
-    progress(static_cast<double>(start) / static_cast<double>(total));
-    const int64_t segments_left = (total - start + capacity - 1) / capacity;
-    const auto samples = static_cast<int>((total - start) / segments_left);
-    lane.read(start - static_cast<int64_t>(window.state().size()), window.state());
-    lane.read(start, window.input().first(samples));
-    segment = segmenter.analyse(samples, level, segment.next, !lane.backwards);
-    met_louder_copy = met_louder_copy || segment.has_louder_copy;
-    if (segment.model.empty()) continue;
-    level = std::max(level / 2, window.level());
-    window.cancel(segment.model).now();
-    lane.write(start, window.output());
-    note(segment.model, lane, lane.place(start, segment.samples), segment.samples, found);
-  }
-  return met_louder_copy;
+/// Extends the entry of an echo that goes on, or makes one.
+void note(const FoundEcho& echo, std::vector<FoundEcho>& found) {
+  const auto same = std::ranges::find_if(found, [&](const FoundEcho& other) { return is_same_echo(other, echo); });
+  if (same == found.end()) return found.push_back(echo);
+  const double share = (echo.to_s - echo.from_s) / (echo.to_s - echo.from_s + same->to_s - same->from_s);
+  if (same->reduction_db && echo.reduction_db)
+    same->reduction_db = std::lerp(*same->reduction_db, *echo.reduction_db, share);
+  const double middle_before_s = middle_s(*same);
+  same->intermittent = same->intermittent || echo.intermittent || echo.from_s > same->to_s + touching_s;
+  same->from_s = std::min(same->from_s, echo.from_s);
+  same->to_s = std::max(same->to_s, echo.to_s);
+  same->delay_s += 1e-6 * same->drift_ppm * (middle_s(*same) - middle_before_s);
+  if (same->channels.back() != echo.channels[0]) same->channels.push_back(echo.channels[0]);
 }
 
 }  // namespace
 
-std::vector<FoundEcho> remove_echoes(Track& track, const ProgressCallback& progress) {
-  const FlushDenormals flush;
-  const double longest =
-      std::min({static_cast<double>(track.frames()), longest_segment_s * track.rate(), most_segment_samples});
-  EchoSegmenter segmenter(track.rate(), static_cast<int>(std::max(longest, 5 * track.rate())));
+std::vector<FoundEcho> remove_echoes(Track& track, const ProgressCallback& progress, int threads) {
+  std::vector<std::vector<FoundEcho>> by_channel(track.channels());
+  std::vector<double> shares(track.channels());
+  std::mutex reporting;
+  in_parallel(track.channels(), threads, [&](int channel) {
+    const auto report = [&](double share) {
+      const std::scoped_lock lock(reporting);
+      shares[channel] = std::max(shares[channel], share);
+      progress(std::accumulate(shares.begin(), shares.end(), 0.0) / track.channels());
+    };
+    for (const bool backwards : {false, true}) {
+      const EchoLane::Result result = std::make_unique<EchoLane>(track, channel, backwards)->run(report);
+      by_channel[channel].insert(by_channel[channel].end(), result.echoes.begin(), result.echoes.end());
+      if (!result.met_louder_copy) break;
+    }
+    report(1);
+  });
   std::vector<FoundEcho> found;
-  for (int channel = 0; channel < track.channels(); ++channel) {
-    const auto report = [&](double share) { progress((channel + share) / track.channels()); };
-    if (clean_lane({track, channel, false}, segmenter, found, report))
-      clean_lane({track, channel, true}, segmenter, found, report);
+  for (const std::vector<FoundEcho>& echoes : by_channel) {
+    for (const FoundEcho& echo : echoes) note(echo, found);
   }
   return found;
 }

@@ -1,5 +1,6 @@
 core_sources += files(
   'echo_cleaner.cpp',
+  'echo_lane.cpp',
   'reference_cleaner.cpp',
   'reverb_cleaner.cpp',
   'room_stretch.cpp',

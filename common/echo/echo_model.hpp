@@ -1,73 +1,93 @@
-// x(n) = s(n) + sum over echoes of (taps * s)(n - start), and its inverse.
+// The two faces of an echo model: a tracker for live sound, and a cleaner for files. Behind both, a model finds
+// candidates, fits them, judges the fit and cancels what convinces.
 #pragma once
 
+#include <cstdint>
 #include <span>
+#include <vector>
 
-#include "common/blocks/fir.hpp"
-#include "common/blocks/small_list.hpp"
+#include "common/blocks/slicer.hpp"
+#include "common/echo/echo.hpp"
 
 namespace echoform {
 
-inline constexpr double shortest_echo_s = 0.015;
-inline constexpr double longest_echo_s = 2;
-inline constexpr double sound_speed_m_s = 343;
-/// The inverse is stable while the echoes' highest gains sum to less than 1.
-inline constexpr float max_loop_gain = 0.9995F;
+/// How far back any model's delay can reach, with room for its interpolation.
+inline int echo_reach(double rate) noexcept { return static_cast<int>(1.01 * longest_echo_s * rate) + 160; }
 
-struct Echo {
-  static constexpr int length = 80;
-  /// The tap at which the echo arrives. Those before it are for fractional delay, those after also for colour.
-  static constexpr int lead = 20;
-  static constexpr int sinc_half_width = 16;
-  using Taps = std::array<float, length>;
+struct ChannelMemory;
 
-  /// An uncoloured copy. Delays are in samples.
-  static Echo plain(double delay, float gain) noexcept;
+/// Cancels live with no latency, and looks at the last few seconds again and again to keep its model right.
+class EchoTracker : public Sliced {
+ public:
+  EchoTracker() : Sliced{own_slicer_} {}
+  virtual ~EchoTracker() = default;
+  EchoTracker(const EchoTracker&) = delete;
+  EchoTracker& operator=(const EchoTracker&) = delete;
 
-  void scale(float factor) noexcept;
-  /// out[i] -= the echo of a signal, where `at_start` points `start` samples before out[0] in that signal.
-  void subtract(const float* at_start, float* out, int frames) const noexcept {
-    const int first = coloured ? 0 : lead - sinc_half_width;
-    add_fir(std::span(taps).subspan(first, tap_count()), at_start - first, out, frames, -1);
+  /// Clears the signal and the models.
+  virtual void reset() noexcept = 0;
+  virtual void cancel(int channel, const float* in, float* out, int frames) noexcept = 0;
+  /// Finds, fits and judges once, and hands the result to `cancel`. Returns whether the model changed.
+  virtual Task<bool> examine(int channel) = 0;
+  /// Makes `cancel` use the model in `memory`.
+  virtual Task<> recall(int channel, const ChannelMemory& memory) = 0;
+  /// Whatever a held model needs to stay right.
+  virtual Task<> maintain(int /*channel*/) { co_return; }
+
+  virtual void store(int channel, ChannelMemory& memory) const noexcept = 0;
+  /// Adds the echoes that are being cancelled.
+  virtual void list(int channel, Echoes& echoes) const noexcept = 0;
+  /// From 0 if cancelling helps by chance alone, to 1 if it always does.
+  [[nodiscard]] virtual float confidence(int channel) const noexcept = 0;
+  /// The rest after a look that changed nothing.
+  [[nodiscard]] virtual double pause_s() const noexcept = 0;
+
+ private:
+  Slicer own_slicer_;
+};
+
+/// The longest delay, and the longest response after it.
+inline constexpr double stretch_history_s = 3;
+
+/// Some seconds of one channel of a file.
+struct Stretch {
+  /// The place of input[0] in the file.
+  int64_t start = 0;
+  /// As many samples of input as `cleaned_before` has come before it in memory.
+  std::span<const float> input;
+  /// The `stretch_history_s` of cleaned sound that came before.
+  std::span<const float> cleaned_before;
+  /// How much of it will be kept. The rest only shows what comes next, and starts the next stretch.
+  int kept = 0;
+
+  /// What echoed before the stretch, in a model with this feedback: as much of it as `source` holds.
+  void source_before(float feedback, std::span<float> source) const noexcept {
+    const float* raw = input.data() - source.size();
+    const std::span cleaned = cleaned_before.last(source.size());
+    for (size_t i = 0; i < source.size(); ++i) source[i] = cleaned[i] + feedback * (raw[i] - cleaned[i]);
   }
-  [[nodiscard]] int tap_count() const noexcept { return coloured ? length : 2 * sinc_half_width + 1; }
-
-  double delay = 0;
-  /// Of a coloured echo, the gain at its strongest frequency.
-  float gain = 0;
-  bool coloured = false;
-  /// The lag of taps[0].
-  int start = 0;
-  Taps taps{};
 };
 
-struct EchoModel : SmallList<Echo, 4> {
-  [[nodiscard]] float loop_gain() const noexcept;
-  /// Adds an echo as the last, in place of any that it overlaps, and keeps the model stable.
-  void put(const Echo& echo) noexcept;
-  /// The echo whose taps cover this delay, or null.
-  [[nodiscard]] const Echo* at(double delay) const noexcept;
-  void keep_stable() noexcept;
-  /// Null if there is none.
-  [[nodiscard]] const Echo* strongest() const noexcept;
-  [[nodiscard]] double longest_delay() const noexcept;
-  /// How many frames can be cancelled before they depend on each other, up to `frames`.
-  [[nodiscard]] int independent(int frames) const noexcept;
-  /// The Slicer's cost of one frame.
-  [[nodiscard]] double cost() const noexcept;
-  /// y(n) = x(n) - echoes of y, where y[0] has `echo_reach` samples before it. x may be y.
-  void cancel(const float* x, float* y, int frames) const noexcept;
+/// What a model made of a stretch.
+struct Cleaning {
+  /// Timed from the start of the stretch.
+  std::vector<FoundEcho> echoes;
+  /// Whether the output was written.
+  bool changed = false;
+  /// A copy that is louder than its source was met; only time reversal can remove it.
+  bool met_louder_copy = false;
 };
 
-/// How far back any model reads.
-inline int echo_reach(double rate) noexcept {
-  return static_cast<int>(1.01 * longest_echo_s * rate) + 2 * Echo::length;
-}
-inline bool is_echo_delay(double delay, double rate) noexcept {
-  return delay > 0.95 * shortest_echo_s * rate && delay > 2 * Echo::lead && delay < 1.01 * longest_echo_s * rate;
-}
+/// Cleans the stretches of one channel in turn, and starts each from the model that the last one left.
+class StretchCleaner {
+ public:
+  StretchCleaner() = default;
+  virtual ~StretchCleaner() = default;
+  StretchCleaner(const StretchCleaner&) = delete;
+  StretchCleaner& operator=(const StretchCleaner&) = delete;
 
-/// The highest gain of a filter at any frequency, never too low by more than 0.5%.
-float peak_gain(const Echo::Taps& taps) noexcept;
+  /// `output` is as long as the input, and apart from it.
+  virtual Cleaning clean(const Stretch& stretch, std::span<float> output) = 0;
+};
 
 }  // namespace echoform

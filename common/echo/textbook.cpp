@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "common/blocks/fft.hpp"
-#include "common/echo/echo_model.hpp"
+#include "common/echo/echo.hpp"
 
 namespace echoform {
 
@@ -32,20 +32,22 @@ std::vector<double> autocorrelation(const Track& track, int lags, const Progress
 
 double textbook_strength(double at_zero, double at_delay) {
   const double root = std::sqrt(std::max(at_zero * at_zero - 4 * at_delay * at_delay, 0.0));
-  return std::clamp(2 * at_delay / (at_zero + root), -0.99, 0.99);
+  constexpr double most_stable = 0.99;
+  return std::clamp(2 * at_delay / (at_zero + root), -most_stable, most_stable);
 }
 
 std::vector<FoundEcho> remove_echo_by_textbook(Track& track, const ProgressCallback& progress) {
   const auto r = autocorrelation(track, static_cast<int>(longest_echo_s * track.rate()) + 1, progress);
   if (r[0] <= 0) return {};
-  // The peak at zero, with the voice's pitch on its flank, is over by 20 ms.
-  const auto peak = std::max_element(r.begin() + static_cast<int>(0.02 * track.rate()), r.end(),
+  // The peak at zero, with the voice's pitch on its flank, is over by then.
+  constexpr double first_lag_s = 0.02;
+  const auto peak = std::max_element(r.begin() + static_cast<int>(first_lag_s * track.rate()), r.end(),
                                      [](double a, double b) { return std::abs(a) < std::abs(b); });
   const int64_t delay = peak - r.begin();
   const double strength = textbook_strength(r[0], *peak);
 
-  FoundEcho found{static_cast<double>(delay) / track.rate(),          strength, false, 0,
-                  static_cast<double>(track.frames()) / track.rate(), {}};
+  FoundEcho found{{.delay_s = static_cast<double>(delay) / track.rate(), .strength = strength}};
+  found.to_s = static_cast<double>(track.frames()) / track.rate();
   std::vector<float> past(delay);
   std::vector<float> samples;
   for (int channel = 0; channel < track.channels(); ++channel) {

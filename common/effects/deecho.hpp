@@ -3,12 +3,12 @@
 #include <atomic>
 #include <string>
 
-#include "common/echo/echo_tracker.hpp"
+#include "common/echo/echo_remover.hpp"
 #include "common/effects/comb.hpp"
 
 namespace echoform {
 
-/// y(n) = x(n) - sum(ak y(n - Dk)), with the echoes found by listening or given by hand.
+/// Cancels echoes that are found by listening, or one that is given by hand.
 class DeEcho {
  public:
   enum class Mode { automatic, hold, manual };
@@ -18,9 +18,11 @@ class DeEcho {
     float strength;
     float amount;
   };
+  enum class Status { listening, found, holding, manual };
   struct Finding {
-    double delay_ms;
-    float strength;
+    Status status;
+    /// Those that are being cancelled, strongest first.
+    Echoes echoes;
     float confidence;
   };
 
@@ -29,7 +31,7 @@ class DeEcho {
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
   [[nodiscard]] double longest_gap_s() const noexcept;
-  /// The strongest echo that is being cancelled, or zeros.
+
   [[nodiscard]] Finding finding() const noexcept;
 
   /// What hold mode cancels. Safe beside `process`.
@@ -43,15 +45,18 @@ class DeEcho {
   double rate_;
   int channels_;
   Settings settings_{};
-  Slicer slicer_;
-  EchoTracker tracker_;
+
+  EchoRemover remover_;
   Comb manual_;
   Ramp tracked_share_, manual_share_;
   std::array<Scratch, max_channels> manual_out_{};
   /// A copy for `save`. The audio thread never waits for the flag; it tries again with the next block.
-  EchoModels shared_;
+  EchoMemory shared_;
   uint64_t shared_revision_ = 0;
   std::atomic_flag shared_in_use_;
+  /// What was last restored. It is saved as it came until something new is learned.
+  std::string restored_text_;
+  uint64_t restored_revision_ = 0;
 };
 
 }  // namespace echoform

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "common/blocks/flush_denormals.hpp"
-#include "common/echo/echo_model.hpp"
+#include "common/echo/echo.hpp"
 #include "common/measure/biquad.hpp"
 
 namespace echoform {

@@ -4,6 +4,26 @@
 
 namespace echoform::ports {
 
+/// For the plugin's window, strongest first.
+inline constexpr int deecho_listed_echoes = 4;
+constexpr Control listed_echo_delay(std::string_view symbol, std::string_view name) {
+  return {.symbol = symbol,
+          .name = name,
+          .range = {0, 0, 5000},
+          .unit = Unit::ms,
+          .group = "Found",
+          .help = "Delay of this echo, or 0 if there are not so many.",
+          .traits = output | hidden | optional};
+}
+constexpr Control listed_echo_level(std::string_view symbol, std::string_view name) {
+  return {.symbol = symbol,
+          .name = name,
+          .range = {-1, 0, 1},
+          .group = "Found",
+          .help = "Level of this echo.",
+          .traits = output | hidden | optional};
+}
+
 inline constexpr std::array deecho_controls{
     Control{.symbol = "mode",
             .name = "Mode",
@@ -48,6 +68,22 @@ inline constexpr std::array deecho_controls{
             .group = "Found",
             .help = "How steadily cancelling it helps: 0 is chance, 1 is always.",
             .traits = output},
+    Control{.symbol = "status",
+            .name = "Status",
+            .range = {0, 0, 3},
+            .scale = Scale::choice,
+            .group = "Found",
+            .help = "What it is doing.",
+            .traits = output | hidden | optional,
+            .choices = "listening|found|holding|manual"},
+    listed_echo_delay("echo_delay_1", "Echo 1 delay"),
+    listed_echo_delay("echo_delay_2", "Echo 2 delay"),
+    listed_echo_delay("echo_delay_3", "Echo 3 delay"),
+    listed_echo_delay("echo_delay_4", "Echo 4 delay"),
+    listed_echo_level("echo_level_1", "Echo 1 level"),
+    listed_echo_level("echo_level_2", "Echo 2 level"),
+    listed_echo_level("echo_level_3", "Echo 3 level"),
+    listed_echo_level("echo_level_4", "Echo 4 level"),
 };
 
 inline constexpr Effect deecho{

@@ -1,6 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
-#include "common/echo/echo_model.hpp"
+#include "common/echo/copies/copy.hpp"
 #include "common/echo/textbook.hpp"
 #include "tests/support/echoes.hpp"
 
@@ -10,8 +10,8 @@ BOOST_AUTO_TEST_SUITE(echo_cleaner)
 constexpr int rate = 16000;
 
 struct Cleaned {
-  explicit Cleaned(const Signal& input, int at_rate = rate, decltype(&remove_echoes) method = remove_echoes)
-      : track({input}, at_rate), echoes(method(track, [](double) {})) {}
+  explicit Cleaned(const Signal& input, int at_rate = rate)
+      : track({input}, at_rate), echoes(remove_echoes(track, [](double) {})) {}
   [[nodiscard]] const Signal& output() const { return track.samples[0]; }
 
   MemoryTrack track;
@@ -30,9 +30,9 @@ BOOST_AUTO_TEST_CASE(textbook_strength_is_the_published_root) {
 
 BOOST_AUTO_TEST_CASE(textbook_method_finds_a_plain_echo) {
   const Signal voice = speech(rate, 20);
-  const Cleaned cleaned(with_echoes(voice, rate, {{0.6875, 0.6}}), rate, remove_echo_by_textbook);
-  BOOST_TEST(cleaned.echoes.at(0).delay_s == 0.6875);
-  BOOST_TEST(sdr(voice, cleaned.output()) > 15);
+  MemoryTrack track({with_echoes(voice, rate, {{0.6875, 0.6}})}, rate);
+  BOOST_TEST(remove_echo_by_textbook(track, [](double) {}).at(0).delay_s == 0.6875);
+  BOOST_TEST(sdr(voice, track.samples[0]) > 15);
 }
 
 BOOST_AUTO_TEST_CASE(one_echo_is_measured_and_removed) {
@@ -98,7 +98,7 @@ BOOST_AUTO_TEST_CASE(sound_with_no_echo_is_not_touched) {
 
 BOOST_AUTO_TEST_CASE(a_plain_echo_of_the_highest_gain_is_stable_at_any_fraction) {
   for (double fraction = 0; fraction < 1; fraction += 0.05) {
-    const Echo echo = Echo::plain(1000 + fraction, max_loop_gain);
+    const Copy echo = Copy::plain(1000 + fraction, max_loop_gain);
     double highest = 0;
     for (int k = 0; k <= 500; ++k) highest = std::max(highest, magnitude_at(echo.taps, k, 1000));
     BOOST_TEST(highest < 1);

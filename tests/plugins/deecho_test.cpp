@@ -1,4 +1,6 @@
 #include <boost/test/unit_test.hpp>
+#include <iterator>
+#include <sstream>
 
 #include "tests/support/echoes.hpp"
 #include "tests/support/rig.hpp"
@@ -129,10 +131,63 @@ BOOST_AUTO_TEST_CASE(state_of_version_1_opens_at_any_rate) {
   }
 }
 
+/// As release 1.0.0 saved it in mono, after hearing one plain echo and one muffled.
+constexpr const char* released_state =
+    "1 16000 copy 0 1778.0002453885934 -0.300151289 filter 0 4800.3292285302505 0.504805326 4780 -0.000143968631 "
+    "0.000533438055 0.00024093801 2.03383133e-05 -0.000201616625 0.000144613688 -0.000246990123 0.00052303914 "
+    "0.000149492203 -8.83348184e-05 0.00018838828 -0.000202972005 0.000334548909 -0.000224836404 0.000472638756 "
+    "0.000237752742 -5.38088316e-05 3.99776618e-05 -0.000352283823 0.000113250433 0.188678473 0.11706382 "
+    "0.0732498318 0.0454752892 0.0284570772 0.0179486331 0.0116097471 0.00682047149 0.00403622491 0.00329178758 "
+    "0.00218861341 0.00111216307 -4.97660112e-05 0.000214602769 7.98337132e-05 0.000309359049 0.0001493491 "
+    "5.68869327e-05 0.00025374096 0.000611807453 0.000103414342 -0.000258419575 -0.000121552708 -0.000798167079 "
+    "0.000290663709 0.000769582228 0.000224148927 7.46068617e-05 0.000348885224 0.000508525758 -0.000172835396 "
+    "-0.0002307869 -0.000405887753 0.000114025293 0.000198789916 0.000308526069 -5.96832069e-05 -0.000264854025 "
+    "0.000191944491 0.000716406736 0.000283395755 -0.000747141545 -0.000311945128 0.000151373519 0.000614147342 "
+    "-0.000585233385 0.00035322574 0.000148817853 0.00028986932 0.000514566316 -0.000349157897 -0.0005212549 "
+    "8.31766083e-05 -9.46560795e-06 0.000119542179 -0.000275921891 0.000373494957 0.00016165839 0.000578258885 "
+    "-0.000644737971";
+
+BOOST_AUTO_TEST_CASE(a_state_of_the_first_release_sounds_the_same) {
+  std::istringstream words(released_state);
+  const std::vector<std::string> fields(std::istream_iterator<std::string>(words), {});
+  const Signal input = with_echoes(speech(rate, 2), rate, {{0.3, 0.5, 1200}, {0.111125, -0.3}});
+  // The inverse that the format defines, with the copy's delay rounded by a four-thousandth of a sample.
+  Signal expected = input;
+  std::vector<std::pair<size_t, float>> taps{{1778, std::stof(fields.at(5))}};
+  for (size_t j = 0; j < 80; ++j) taps.emplace_back(4780 + j, std::stof(fields.at(11 + j)));
+  for (size_t i = 0; i < input.size(); ++i) {
+    for (const auto& [lag, tap] : taps) expected[i] -= lag <= i ? tap * expected[i - lag] : 0;
+  }
+  Rig rig("deecho", rate, {{"mode", 1}});
+  rig.instance.restore_text(state_key, released_state);
+  BOOST_TEST(sdr(expected, rig.run(input)) > 75);
+  BOOST_TEST(rig.instance.saved_text(state_key) == released_state);
+}
+
+// Version 1 does not say whether it was saved in mono, or in stereo with no echo on the right.
+BOOST_AUTO_TEST_CASE(a_state_for_the_left_alone_cleans_the_right_if_that_has_the_echo_too) {
+  const Signal voice = speech(rate, 3);
+  const Signal other = speech(rate, 3, 9);
+  const auto echoed = [](const Signal& sound) {
+    return with_echoes(sound, rate, {{0.3, 0.5, 1200}, {0.111125, -0.3}});
+  };
+  const auto right_of = [&](const Signal& right) {
+    Rig rig("deecho-stereo", rate, {{"mode", 1}});
+    rig.instance.restore_text(state_key, released_state);
+    return rig.run_all({echoed(voice), right})[1];
+  };
+  BOOST_TEST(sdr(voice, right_of(echoed(voice))) > 35);
+  BOOST_TEST(sdr(between(other, 0.5), between(right_of(echoed(other)), 0.5)) > 35);
+  BOOST_TEST((right_of(other) == other));
+}
+
 BOOST_AUTO_TEST_CASE(damaged_state_is_refused) {
   Rig rig("deecho", rate);
-  for (const char* state : {"x", "2 16000", "1 16000 copy 0 1600", "1 16000 copy 7 1600 0.5", "1 16000 copy 0 1e9 0.5",
-                            "1 16000 copy 0 1600 nan", "1 0 copy 0 1600 0.5"}) {
+  for (const char* state :
+       {"x", "2 16000", "1 16000 copy 0 1600", "1 16000 copy 7 1600 0.5", "1 16000 copy 0 1e9 0.5",
+        "1 16000 copy 0 1600 nan", "1 0 copy 0 1600 0.5", "3 16000 1", "2 16000 1 copy 1 1600 0.5",
+        "2 16000 1 doubling 0 80 1.5", "2 16000 1 path 0 1600 0.5 0.5 0 0", "2 16000 1 path 0 1600 0 0.5 -3 0",
+        "2 16000 1 response 0 16000 0 1 0.5", "2 16000 1 path 0 1600 0 0.5 0 0 response 0 16000 0 99999999999 0.5"}) {
     BOOST_CHECK_THROW(rig.instance.restore_text(state_key, state), std::runtime_error);
   }
 }

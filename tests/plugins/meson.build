@@ -2,6 +2,7 @@ test_sources += files(
   'cancel_test.cpp',
   'convolver_state_test.cpp',
   'convolver_test.cpp',
+  'deecho_kinds_test.cpp',
   'deecho_test.cpp',
   'delays_test.cpp',
   'dereverb_test.cpp',

@@ -1,0 +1,307 @@
+#include "common/echo/copies/copy_window.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "common/blocks/fast_log.hpp"
+#include "common/blocks/simd.hpp"
+#include "common/echo/echo_model.hpp"
+
+namespace echoform {
+namespace {
+
+constexpr int slice_samples = 2048;
+/// Longer frames resolve a voice's harmonics, and shorter ones its pauses.
+constexpr double least_frame_s = 0.04;
+constexpr double cost_band_hz = 7000;
+/// As shares of the mean power: a frame under the first is silent, under the second it may be a pause that holds only
+/// noise, and under the third the input is muted.
+constexpr float silence_share = 3e-3F;
+constexpr float pause_share = 0.1F;
+constexpr float muted_share = 1e-7F;
+/// A pause has at most so many times the power of the quietest frame, and of white noise at the quietest band's level.
+constexpr float pause_over_quietest = 3;
+constexpr float pause_over_white_noise = 100;
+constexpr int noise_bands = 16;
+constexpr int frames_per_noise_look = 4;
+
+/// As shares of a bin's own mean power, and of the mean power of all bins. With no floor, a fit that is nearly right
+/// would cost more than none, because its small errors fill the deepest pauses. A low floor makes the fit exact, and
+/// a high one makes the judge steady.
+struct Floor {
+  float of_bin, of_all;
+};
+constexpr Floor fit_floor{3e-3F, 1e-5F};
+constexpr Floor cost_floor{6e-2F, 6e-4F};
+
+}  // namespace
+
+CopyWindow::CopyWindow(Slicer& its_slicer, double rate, int max_samples)
+    : Sliced{its_slicer},
+      rate_(rate),
+      reach_(echo_reach(rate)),
+      fft_(static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::max(256.0, least_frame_s * rate))))),
+      hop_(fft_.size() / 2),
+      cost_bins_(std::min(fft_.size() / 2, static_cast<int>(cost_band_hz / rate * fft_.size()))),
+      transform_cost_(0.9 * fft_.size()),
+      input_(max_samples),
+      source_(reach_ + max_samples),
+      output_(max_samples),
+      derivative_(source_.size() + reach_),
+      window_(hann_window(fft_.size())),
+      windowed_(fft_.size()),
+      frame_powers_(max_samples / hop_),
+      powers_(fft_.bins() + 2),
+      smoothed_(fft_.bins() + 2),
+      spectrum_(fft_.bins()),
+      delayed_(fft_.bins()),
+      means_(fft_.bins()),
+      fit_floors_(means_),
+      cost_floors_(means_),
+      usable_(means_),
+      weights_(means_) {
+  sums_.fill({Spectrum(fft_.bins()), Buffer(fft_.bins())});
+}
+
+void CopyWindow::transform(const float* samples, Spectrum& spectrum) noexcept {
+  simd::vectorised(fft_.size(), [samples, window = window_.data(), out = windowed_.data()](int i) {
+    out[i] = samples[i] * window[i];
+  });
+  fft_.forward(windowed_.data(), spectrum.data());
+}
+
+/// Returns the power of a bin of noise, from each frame's quietest band. Noise that the echo does not repeat must not
+/// count as evidence against it.
+Task<float> CopyWindow::take_mean_spectrum() {
+  const int band_bins = hop_ / noise_bands;
+  double log_noise = 0;
+  int looks = 0;
+  std::fill(means_.begin(), means_.end(), 0.0F);
+  for (int frame = 0; frame < frames_; frame += frames_per_noise_look) {
+    if (frame_powers_[frame] == 0) continue;
+    transform(&input_[frame * hop_], spectrum_);
+    simd::vectorised(fft_.bins(),
+                     [sums = means_.data(), bins = spectrum_.data()](int k) { sums[k] += power(bins[k]); });
+    float quietest = INFINITY;
+    for (int band = 0; band < noise_bands; ++band) {
+      const Complex* bins = &spectrum_[band * band_bins];
+      quietest = std::min(quietest, simd::vectorised_sum(band_bins, [bins](int k) { return power(bins[k]); }));
+    }
+    log_noise += fast_log(quietest / static_cast<float>(band_bins) + 1e-20F);
+    ++looks;
+    co_await slicer.spend(1.3 * transform_cost_);
+  }
+  looks = std::max(looks, 1);
+  for (float& mean : means_) mean /= static_cast<float>(looks);
+  co_return static_cast<float>(std::exp(log_noise / looks));
+}
+
+Task<> CopyWindow::prepare(int samples, float known_level) {
+  samples_ = samples;
+  frames_ = std::max(samples / hop_ - 1, 0);
+  const auto size = static_cast<float>(fft_.size());
+  double total = 0;
+  float quietest = INFINITY;
+  for (int frame = 0; frame < frames_; ++frame) {
+    const float* start = &input_[frame * hop_];
+    frame_powers_[frame] = simd::vectorised_sum(fft_.size(), [start](int i) { return start[i] * start[i]; }) / size;
+    total += frame_powers_[frame];
+    if (frame_powers_[frame] > 0) quietest = std::min(quietest, frame_powers_[frame]);
+    co_await slicer.spend(0.1 * size);
+  }
+  level_ = static_cast<float>(total / std::max(frames_, 1));
+  const float usual_level = std::max(level_, known_level);
+  const float noise = co_await take_mean_spectrum();
+  sound_threshold_ = std::max(silence_share * usual_level, 1e-14F);
+  pause_threshold_ =
+      std::min({pause_over_quietest * quietest, pause_share * usual_level, pause_over_white_noise * noise / size});
+  set_floors(noise);
+}
+
+void CopyWindow::set_floors(float noise) noexcept {
+  const float overall = level_ * static_cast<float>(fft_.size());
+  const float white = 2 * noise + fit_floor.of_all * overall + 1e-18F;
+  for (int k = 0; k < fft_.bins(); ++k) {
+    fit_floors_[k] = fit_floor.of_bin * means_[k] + white;
+    cost_floors_[k] = cost_floor.of_bin * means_[k] + cost_floor.of_all * overall;
+    usable_[k] = means_[k] > white ? 1 - white / means_[k] : 0;
+  }
+}
+
+int CopyWindow::source_of(int frame, double delay) const noexcept {
+  const int source = frame - static_cast<int>(std::lround(delay / hop_));
+  return source >= 0 ? source : frame;
+}
+
+bool CopyWindow::can_show_echo(int frame, double delay) const noexcept {
+  const bool muted = frame_powers_[frame] <= muted_share / silence_share * sound_threshold_;
+  return !muted && frame_powers_[source_of(frame, delay)] > sound_threshold_;
+}
+
+Task<> CopyWindow::copy_samples(const float* from, float* to, int count) {
+  for (int done = 0; done < count; done += 4 * slice_samples) {
+    std::copy_n(from + done, std::min(4 * slice_samples, count - done), to + done);
+    co_await slicer.spend(0.6 * slice_samples);
+  }
+}
+
+Task<> CopyWindow::run_loop(const CopySet& copies, const float* from, float* to) {
+  for (int done = 0; done < samples_; done += slice_samples) {
+    copies.run_loop(from + done, to + done, std::min(slice_samples, samples_ - done));
+    co_await slicer.spend(copies.cost() * slice_samples);
+  }
+}
+
+Task<> CopyWindow::cancel(const CopySet& copies) {
+  for (int done = 0; done < samples_; done += slice_samples) {
+    copies.cancel(&input_[done], &source_[reach_ + done], &output_[done], std::min(slice_samples, samples_ - done));
+    co_await slicer.spend(copies.cost() * slice_samples);
+  }
+}
+
+/// Takes the mean of three bins, because the logarithm of one would reward chance zeros.
+float CopyWindow::frame_cost(int frame, int bins) noexcept {
+  transform(&output_[frame * hop_], spectrum_);
+  float cost = 0;
+  simd::dispatch([&](auto) {
+    float* powers = &powers_[1];
+    float* smoothed = &smoothed_[1];
+    simd::for_each(std::min(bins + 1, fft_.bins()),
+                   [powers, spectrum = spectrum_.data()](int k) { powers[k] = power(spectrum[k]); });
+    simd::for_each(bins, [=, floors = fit_floors_.data()](int k) {
+      smoothed[k] = (powers[k - 1] + powers[k] + powers[k + 1]) * (1.0F / 3) + floors[k];
+    });
+    const float* floors = cost_floors_.data();
+    cost = simd::sum(cost_bins_, [=](int k) { return fast_log(smoothed[k] + floors[k]); });
+  });
+  return cost;
+}
+
+/// After `frame_cost` of all bins: the cost's slope with respect to each bin's power, which is that bin's weight in
+/// reweighted least squares.
+void CopyWindow::weigh_frame() noexcept {
+  simd::dispatch([&](auto) {
+    float* inverse = &smoothed_[1];
+    simd::for_each(fft_.bins(), [=](int k) { inverse[k] = (1.0F / 3) / inverse[k]; });
+    simd::for_each(fft_.bins(), [=, weights = weights_.data(), usable = usable_.data()](int k) {
+      weights[k] = usable[k] * (inverse[k - 1] + inverse[k] + inverse[k + 1]);
+    });
+  });
+}
+
+void CopyWindow::accumulate(int frame, const Copy& copy, Sums& sums) noexcept {
+  transform(&derivative_[reach_ + frame * hop_ - copy.start - Copy::lead], delayed_);
+  simd::vectorised(fft_.bins(), [weights = weights_.data(), output = spectrum_.data(), delayed = delayed_.data(),
+                                 cross = sums.cross.data(), powers = sums.power.data()](int k) {
+    cross[k] += weights[k] * times(output[k], std::conj(delayed[k]));
+    powers[k] += weights[k] * power(delayed[k]);
+  });
+}
+
+CopySlope CopyWindow::to_slope(Sums& sums) noexcept {
+  CopySlope slope{};
+  fft_.inverse(sums.cross.data(), windowed_.data());
+  for (int j = 0; j < Copy::length; ++j)
+    slope.gradient[j] = 0.5 * windowed_[(j - Copy::lead + fft_.size()) % fft_.size()];
+  std::copy(sums.power.begin(), sums.power.end(), delayed_.begin());
+  fft_.inverse(delayed_.data(), windowed_.data());
+  for (int j = 0; j < Copy::length; ++j) slope.curvature[j] = 0.5 * windowed_[j];
+  return slope;
+}
+
+Task<> CopyWindow::take_costs(Costs& costs, FrameRange range) {
+  for (int frame = range.begin; frame < range.end; ++frame) {
+    costs[frame] = frame_cost(frame, cost_bins_);
+    co_await slicer.spend(transform_cost_);
+  }
+}
+
+Task<> CopyWindow::measure(const CopySet& copies, Costs& costs) {
+  co_await cancel(copies);
+  co_await take_costs(costs, whole());
+}
+
+Task<CopyWindow::Slopes> CopyWindow::measure_slopes(const CopySet& copies, Costs& costs, FrameRange range) {
+  co_await cancel(copies);
+  // A tap changes the output by the delayed source, and that change goes round the inverse's loop too.
+  const int state = std::min(reach_, static_cast<int>(copies.longest_delay()) + 2 * Copy::length);
+  co_await copy_samples(&source_[reach_ - state], &derivative_[reach_ - state], state);
+  co_await run_loop(copies, &source_[reach_], &derivative_[reach_]);
+  for (Sums& sums : sums_) {
+    std::fill(sums.cross.begin(), sums.cross.end(), 0);
+    std::fill(sums.power.begin(), sums.power.end(), 0);
+  }
+  for (int frame = 0; frame < frames_; ++frame) {
+    costs[frame] = frame_cost(frame, fft_.bins());
+    weigh_frame();
+    co_await slicer.spend(1.3 * transform_cost_);
+    if (frame < range.begin || frame >= range.end) continue;
+    for (int k = 0; k < copies.size(); ++k) {
+      if (!can_show_echo(frame, copies[k].delay) || !over_noise(source_of(frame, copies[k].delay))) continue;
+      accumulate(frame, copies[k], sums_[k]);
+      co_await slicer.spend(1.2 * transform_cost_);
+    }
+  }
+  Slopes slopes{};
+  for (int k = 0; k < copies.size(); ++k) {
+    slopes[k] = to_slope(sums_[k]);
+    co_await slicer.spend(2 * transform_cost_);
+  }
+  co_return slopes;
+}
+
+/// More feedback changes the output by the echo of the echo, which goes round the inverse's loop too.
+Task<CopyWindow::FeedbackStep> CopyWindow::feedback_step(const CopySet& copies) {
+  co_await cancel(copies);
+  float* echo = &derivative_[reach_];
+  std::fill(echo - static_cast<int>(copies.longest_delay()) - Copy::length, echo, 0.0F);
+  for (int done = 0; done < samples_; done += slice_samples) {
+    simd::vectorised(std::min(slice_samples, samples_ - done),
+                     [x = &input_[done], y = &output_[done], out = echo + done](int i) { out[i] = x[i] - y[i]; });
+    co_await slicer.spend(0.2 * slice_samples);
+  }
+  co_await run_loop(copies, echo, echo);
+  double pull = 0;
+  double stiffness = 1e-9;
+  for (int frame = frame_at(2 * copies.longest_delay()); frame < frames_; ++frame) {
+    if (!can_show_echo(frame, 2 * copies.longest_delay())) continue;
+    frame_cost(frame, fft_.bins());
+    weigh_frame();
+    std::fill(windowed_.begin(), windowed_.end(), 0.0F);
+    for (const Copy& copy : copies) copy.subtract(echo + frame * hop_, windowed_.data(), fft_.size(), -1);
+    transform(windowed_.data(), delayed_);
+    const float* weights = weights_.data();
+    const Complex* change = delayed_.data();
+    pull += simd::vectorised_sum(fft_.bins(), [=, y = spectrum_.data()](int k) {
+      return weights[k] * times(y[k], std::conj(change[k])).real();
+    });
+    stiffness += simd::vectorised_sum(fft_.bins(), [=](int k) { return weights[k] * power(change[k]); });
+    co_await slicer.spend(2.5 * transform_cost_ + copies.cost() * fft_.size());
+  }
+  co_return FeedbackStep{.change = static_cast<float>(pull / stiffness), .saving = pull * pull / stiffness};
+}
+
+Task<> CopyWindow::measure_as_repeat(const CopySet& others, const Copy& copy, Costs& costs) {
+  co_await cancel(others);
+  for (int done = 0; done < samples_; done += slice_samples) {
+    copy.subtract(&source_[reach_ + done], &output_[done], std::min(slice_samples, samples_ - done));
+    co_await slicer.spend(0.02 * copy.tap_count() * slice_samples);
+  }
+  co_await take_costs(costs, whole());
+}
+
+Task<> CopyWindow::measure_mirrored(const Copy& copy, Costs& costs) {
+  Copy mirrored = copy;
+  mirrored.coloured = true;
+  mirrored.start = 1 - Copy::length - copy.start;
+  std::reverse(mirrored.taps.begin(), mirrored.taps.end());
+  co_await copy_samples(input_.data(), output_.data(), samples_);
+  const int end = samples_ + mirrored.start;
+  for (int done = 0; done < end; done += slice_samples) {
+    mirrored.subtract(&input_[done], &output_[done], std::min(slice_samples, end - done));
+    co_await slicer.spend(0.02 * Copy::length * slice_samples);
+  }
+  co_await take_costs(costs, whole());
+}
+
+}  // namespace echoform

@@ -1,0 +1,287 @@
+#include "common/echo/path/path_window.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "common/blocks/fast_log.hpp"
+
+namespace echoform {
+namespace {
+
+/// Powers under these shares of a bin's mean, and of the mean of all bins, count alike. Lower floors let the fit go
+/// deeper, and higher ones let it get there in fewer steps.
+constexpr float path_bin_floor = 1e-3F;
+constexpr float path_overall_floor = 1e-5F;
+/// Presence is judged over floors so many times higher, so that a rough fit already shows it.
+constexpr float presence_floor_factor = 3;
+/// What it costs, in nats, for the echo to come or go. Less follows quicker turns, and more keeps a weak echo.
+constexpr float presence_switch_cost = 40;
+/// A belief of this many nats, either way, is certainty.
+constexpr float certain_belief = 15;
+/// Each frame leans to presence by this share of the mean gain. Under a loud vowel, removing a true echo can cost a
+/// little.
+constexpr float presence_bias = 0.05F;
+/// Noise has no echo, and says nothing of its presence. A frame is only noise if it has under so many times the
+/// quietest frame's power, and under this share of the mean.
+constexpr float pause_over_quietest_frame = 4;
+constexpr float pause_under_mean = 0.02F;
+
+}  // namespace
+
+PathWindow::PathWindow(Slicer& its_slicer, const PathGrid& its_grid, int max_samples)
+    : Sliced{its_slicer},
+      grid(its_grid),
+      transform(grid.hop),
+      convolver(its_slicer, grid.taps(), max_samples),
+      input(max_samples),
+      reference(max_samples),
+      output(max_samples),
+      scratch(max_samples),
+      spectra(max_samples / grid.hop, grid.hop),
+      residual(spectra),
+      change(spectra),
+      weights(max_samples / grid.hop, grid.hop),
+      scratch_rows(weights),
+      presence(max_samples / grid.hop),
+      inverse_(its_slicer, grid, grid.rate, 0),
+      floors_(grid.hop),
+      savings_(presence),
+      beliefs_(presence),
+      padded_(grid.hop + 2),
+      row_(2 * grid.hop),
+      other_row_(grid.hop) {}
+
+Task<> PathWindow::analyse(const Buffer& signal, Rows<Complex>& rows) {
+  for (int frame = 0; frame < frames_; ++frame) {
+    transform.analyse(&signal[frame * grid.hop], rows[frame]);
+    co_await slicer.spend(transform.cost());
+  }
+}
+
+Task<> PathWindow::prepare(int samples, double start_s) {
+  frames_ = std::max(samples / grid.hop - 1, 0);
+  samples_ = frames_ > 0 ? (frames_ + 1) * grid.hop : 0;
+  start_s_ = start_s;
+  std::fill(presence.begin(), presence.end(), 1.0F);
+  co_await analyse(input, spectra);
+  std::fill(floors_.begin(), floors_.end(), 0.0F);
+  float quietest = INFINITY;
+  for (int frame = 0; frame < frames_; ++frame) {
+    simd::vectorised(
+        grid.hop, [means = floors_.data(), bins = spectra[frame], share = 1.0F / static_cast<float>(frames_)](int k) {
+          means[k] += share * power(bins[k]);
+        });
+    const float total = simd::vectorised_sum(grid.hop, [bins = spectra[frame]](int k) { return power(bins[k]); });
+    if (total > 0) quietest = std::min(quietest, total);
+    co_await slicer.spend(0.5 * grid.hop);
+  }
+  const float overall = std::accumulate(floors_.begin(), floors_.end(), 0.0F) / static_cast<float>(grid.hop);
+  noise_power_ =
+      std::min(pause_over_quietest_frame * quietest, pause_under_mean * overall * static_cast<float>(grid.hop));
+  for (float& floor : floors_) floor = path_bin_floor * floor + path_overall_floor * overall + 1e-14F;
+}
+
+float PathWindow::presence_at(double narrow_sample) const noexcept {
+  const double place = std::clamp(narrow_sample / grid.hop - 1, 0.0, frames_ - 1.0);
+  const auto before = static_cast<int>(place);
+  const int after = std::min(before + 1, frames_ - 1);
+  return std::lerp(presence[before], presence[after], static_cast<float>(place - before));
+}
+
+Task<> PathWindow::cancel(const Path& path) {
+  inverse_.reset();
+  co_await inverse_.load(path);
+  co_await inverse_.start(start_s_);
+  for (int done = 0, count = 0; done < samples_; done += count) {
+    count = std::min({inverse_.frames_predicted(), samples_ - done, grid.hop});
+    std::copy_n(inverse_.reference(), count, &reference[done]);
+    std::copy_n(inverse_.echo(), count, &scratch[done]);
+    inverse_.subtract(&input[done], presence_at(done), presence_at(done + count), &output[done], count);
+    co_await slicer.spend((inverse_.prediction_cost() + 0.5) * count);
+  }
+  co_await analyse(scratch, residual);
+}
+
+Task<> PathWindow::echo_in_place(float* signal, const PathOutline& outline, double start_s) {
+  inverse_.outline() = outline;
+  inverse_.source().reset();
+  co_await inverse_.start(start_s);
+  for (int done = 0, count = 0; done < samples_; done += count) {
+    count = std::min({inverse_.frames_predicted(), samples_ - done, grid.hop});
+    const float* echo = inverse_.echo();
+    inverse_.subtract(signal + done, 0, 0, row_.data(), count);
+    std::copy_n(echo, count, signal + done);
+    co_await slicer.spend((inverse_.prediction_cost() + 0.5) * count);
+  }
+}
+
+Task<> PathWindow::take_second_repeat(const Path& path) {
+  for (int done = 0; done < samples_; done += grid.hop) {
+    simd::vectorised(grid.hop,
+                     [x = &input[done], y = &output[done], echo = &scratch[done]](int i) { echo[i] = x[i] - y[i]; });
+    co_await slicer.spend(0.2 * grid.hop);
+  }
+  co_await echo_in_place(scratch.data(), path, start_s_);
+}
+
+Task<double> PathWindow::mirrored_saving(const Path& path) {
+  PathOutline mirrored = path.outline();
+  mirrored.delay_s = path.delay_at(time_of(frames_));
+  mirrored.drift = -path.drift;
+  for (int done = 0; done < samples_; done += grid.hop) {
+    std::reverse_copy(&input[done], &input[done] + grid.hop, &scratch[samples_ - grid.hop - done]);
+    co_await slicer.spend(0.3 * grid.hop);
+  }
+  co_await echo_in_place(scratch.data(), mirrored, 0);
+  // The best totals so far that end with the echo present, and with it absent (Viterbi's recursion).
+  double present = 0;
+  double absent = 0;
+  for (int frame = 0; frame < frames_; ++frame) {
+    const float* end = scratch.data() + samples_ - frame * grid.hop;
+    std::reverse_copy(end - 2 * grid.hop, end, row_.begin());
+    transform.analyse(row_.data(), change[frame]);
+    const double was_present = present;
+    present = std::max(present, absent - presence_switch_cost) + cost_ratio(frame, change[frame]);
+    absent = std::max(absent, was_present - presence_switch_cost);
+    co_await slicer.spend(transform.cost() + 1.8 * grid.hop);
+  }
+  co_return std::max(present, absent);
+}
+
+Task<> PathWindow::analyse_change() {
+  for (int frame = 0; frame < frames_; ++frame) {
+    transform.analyse(&scratch[frame * grid.hop], change[frame]);
+    if (presence[frame] < 1)
+      simd::vectorised(grid.hop, [share = presence[frame], bins = change[frame]](int k) { bins[k] *= share; });
+    co_await slicer.spend(transform.cost());
+  }
+}
+
+/// The mean of each three neighbours in `padded_`. One bin's power is too rough a guess at its variance.
+void PathWindow::smooth_over_bins(float* out) noexcept {
+  padded_.front() = padded_[1];
+  padded_.back() = padded_[grid.hop];
+  simd::for_each(grid.hop,
+                 [out, in = padded_.data()](int k) { out[k] = (in[k] + in[k + 1] + in[k + 2]) * (1.0F / 3); });
+}
+
+/// What subtracting this echo saves in this frame.
+float PathWindow::cost_ratio(int frame, const Complex* echo) noexcept {
+  float saving = 0;
+  simd::dispatch([&](auto) {
+    const Complex* x = spectra[frame];
+
+    float* powers = &padded_[1];
+    simd::for_each(grid.hop, [=](int k) { powers[k] = power(x[k]); });
+    smooth_over_bins(row_.data());
+    simd::for_each(grid.hop, [=](int k) { powers[k] = power(x[k] - echo[k]); });
+    smooth_over_bins(other_row_.data());
+    const auto louder = [before = row_.data(), after = other_row_.data()](int k) {
+      return std::max(before[k], after[k]);
+    };
+    if (simd::sum(grid.hop, louder) < noise_power_) return;
+    const int without_aliases = grid.hop * 7 / 8;
+    saving = simd::sum(without_aliases, [before = row_.data(), after = other_row_.data(), floors = floors()](int k) {
+      const float floor = presence_floor_factor * floors[k];
+      return fast_log((before[k] + floor) / (after[k] + floor));
+    });
+  });
+  return saving;
+}
+
+Task<> PathWindow::find_presence() {
+  float gained = 0;
+  for (int frame = 0; frame < frames_; ++frame) {
+    savings_[frame] = cost_ratio(frame, residual[frame]);
+    gained += std::max(savings_[frame], 0.0F);
+    co_await slicer.spend(1.3 * grid.hop);
+  }
+  const float bias = presence_bias * gained / static_cast<float>(frames_);
+  for (int frame = 0; frame < frames_; ++frame) presence[frame] = savings_[frame] + bias;
+  smooth_presence();
+}
+
+/// The forward and backward passes of a two-state Markov chain, on log odds.
+void PathWindow::smooth_presence() noexcept {
+  const auto carried = [](float belief) { return std::clamp(belief, -presence_switch_cost, presence_switch_cost); };
+  float from_before = 0;
+  for (int frame = 0; frame < frames_; ++frame) {
+    from_before = carried(from_before) + presence[frame];
+    beliefs_[frame] = from_before;
+  }
+  float from_after = 0;
+  for (int frame = frames_ - 1; frame >= 0; --frame) {
+    const float belief = beliefs_[frame] + from_after;
+    from_after = carried(from_after + presence[frame]);
+    presence[frame] = std::clamp(0.5F + 0.5F * belief / certain_belief, 0.0F, 1.0F);
+  }
+}
+
+Evidence PathWindow::evidence(FrameRange range) const noexcept {
+  Evidence evidence;
+  for (int frame = std::max(range.begin, 0); frame < range.end; ++frame)
+    evidence.add(presence[frame] * savings_[frame]);
+  return evidence;
+}
+
+int PathWindow::longest_presence() const noexcept {
+  int longest = 0;
+  for (int frame = 0, run = 0; frame < frames_; ++frame) {
+    run = presence[frame] > 0.5F ? run + 1 : 0;
+    longest = std::max(longest, run);
+  }
+  return longest;
+}
+
+int PathWindow::switches() const noexcept {
+  int count = 0;
+  for (int frame = 1; frame < frames_; ++frame)
+    count += (presence[frame] > 0.5F) != (presence[frame - 1] > 0.5F) ? 1 : 0;
+  return count;
+}
+
+double PathWindow::harm_avoided() const noexcept {
+  double harm = 0;
+  for (int frame = 0; frame < frames_; ++frame) harm -= (1 - presence[frame]) * savings_[frame];
+  return harm;
+}
+
+Task<> PathWindow::subtract() {
+  for (int frame = 0; frame < frames_; ++frame) {
+    simd::vectorised(grid.hop, [share = presence[frame], x = spectra[frame], bins = residual[frame]](int k) {
+      bins[k] = x[k] - share * bins[k];
+    });
+    co_await slicer.spend(0.4 * grid.hop);
+  }
+}
+
+/// A bin's variance is taken as the mean power of three bins in three frames. It counts in nine such means, so its
+/// weight is the mean of their inverses. Each stage runs one frame behind the last.
+Task<> PathWindow::weigh() {
+  constexpr int ring = 4;
+  const auto inside = [this](int frame) { return std::clamp(frame, 0, frames_ - 1); };
+  const auto powers_of = [&](int frame) { return scratch_rows[inside(frame) % ring]; };
+  const auto inverses_of = [&](int frame) { return scratch_rows[ring + inside(frame) % ring]; };
+  for (int frame = 0; frame < frames_ + 2; ++frame) {
+    simd::dispatch([&](auto) {
+      float* single = &padded_[1];
+      if (frame < frames_) {
+        simd::for_each(grid.hop, [single, bins = residual[frame]](int k) { single[k] = power(bins[k]); });
+        smooth_over_bins(powers_of(frame));
+      }
+      if (frame >= 1 && frame <= frames_) {
+        simd::for_each(grid.hop, [single, a = powers_of(frame - 2), b = powers_of(frame - 1), c = powers_of(frame),
+                                  floors = floors()](int k) { single[k] = 1 / (a[k] + b[k] + c[k] + 3 * floors[k]); });
+        smooth_over_bins(inverses_of(frame - 1));
+      }
+      if (frame >= 2) {
+        simd::for_each(grid.hop, [a = inverses_of(frame - 3), b = inverses_of(frame - 2), c = inverses_of(frame - 1),
+                                  out = weights[frame - 2]](int k) { out[k] = a[k] + b[k] + c[k]; });
+      }
+    });
+    co_await slicer.spend(0.9 * grid.hop);
+  }
+}
+
+}  // namespace echoform

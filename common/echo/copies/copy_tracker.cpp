@@ -19,6 +19,17 @@ constexpr double least_measured_s = 2;
 constexpr float level_fall = 0.98F;
 /// In a shorter window even a true echo fails its trial, so a failure there is not held against it.
 constexpr double fair_trial_s = 3;
+/// A copy this strong that nearly passed its trial has probably just begun, and is tried again in a hurry.
+constexpr float sprinting_gain = 0.5F;
+/// The window ends in a pause unless this much of its last quarter is over the noise, or half of a short one.
+constexpr double least_sounding_s = 0.5;
+
+bool is_sounding(const CopyWindow& window) {
+  int sounding = 0;
+  for (int frame = window.frames() * 3 / 4; frame < window.frames(); ++frame)
+    sounding += window.over_noise(frame) ? 1 : 0;
+  return sounding >= std::min(least_sounding_s * window.frames_per_second(), window.frames() / 8.0);
+}
 
 }  // namespace
 
@@ -96,7 +107,9 @@ Task<bool> CopyTracker::examine(int index) {
   bool changed = co_await drop_ended_copy(channel);
   if (!changed) changed = co_await follow_change(channel);
   if (!changed) {
-    const bool refined = co_await fitter_.refine(live_refinements);
+    // In a pause, the fit would only drift towards the noise.
+    bool refined = false;
+    if (is_sounding(fitter_.window())) refined = co_await fitter_.refine(live_refinements);
     const bool settled = co_await fitter_.settle();
     const bool added = co_await add_copy(index);
     changed = refined || settled || added;
@@ -166,6 +179,7 @@ Task<bool> CopyTracker::add_copy(int index) {
   if (verdict.promising) co_await judge_.widen(candidates, verdict);
   if (!verdict.accepted || verdict.extent.end < window.frames()) {
     if (window.samples() > fair_trial_s * rate_) channel.failed.add(*next);
+    if (verdict.promising && std::abs(verdict.copies.newest().gain) > sprinting_gain) channel.on_trail = true;
     co_return false;
   }
   channel.confidence = verdict.evidence.confidence();

@@ -10,6 +10,13 @@
 namespace echoform::cli {
 namespace {
 
+/// Nothing if the loudness is to be left, or if the input's is wanted and cannot be measured.
+std::optional<double> wanted_loudness(const Spool& track, const CleanSettings& settings) {
+  if (!settings.loudness) return std::nullopt;
+  if (settings.loudness->lufs) return settings.loudness->lufs;
+  return measure_loudness(track, track.speakers(), settings.threads);
+}
+
 std::optional<LoudnessChange> bring_to(double lufs, double ceiling_db, Spool& track, int threads,
                                        const ProgressCallback& progress) {
   Spool result(track.rate(), track.channels());
@@ -25,8 +32,7 @@ Findings run_pipeline(Spool& track, const CleanSettings& settings, const StagePr
     return [&progress, name](double share) { progress(name, share); };
   };
   Findings found;
-  std::optional<double> wanted_lufs = settings.loudness ? settings.loudness->lufs : std::nullopt;
-  if (settings.loudness && !wanted_lufs) wanted_lufs = measure_loudness(track, track.speakers(), settings.threads);
+  const std::optional<double> wanted_lufs = wanted_loudness(track, settings);
 
   if (settings.reference != nullptr) {
     found.reference = remove_reference(track, *settings.reference, settings.threads, stage("reference"));
@@ -46,7 +52,8 @@ Findings run_pipeline(Spool& track, const CleanSettings& settings, const StagePr
   }
 
   if (settings.loudness && wanted_lufs)
-    found.loudness = bring_to(*wanted_lufs, settings.loudness->ceiling_db, track, settings.threads, stage("loudness"));
+    found.loudness =
+        bring_to(wanted_lufs.value_or(0), settings.loudness->ceiling_db, track, settings.threads, stage("loudness"));
 
   return found;
 }

@@ -11,7 +11,7 @@ namespace {
 
 /// A track is cleaned in stretches, each on its own, so that they can share the cores. Longer ones learn their room
 /// better and take more memory; at high rates they are cut to a number of frames.
-constexpr double longest_stretch_s = 40;
+constexpr double room_stretch_s = 40;
 constexpr int64_t most_stretch_frames = 2'000'000;
 /// Neighbours overlap by this much, and one fades into the next.
 constexpr double stretch_overlap_s = 1;
@@ -61,7 +61,7 @@ class SceneCleaner {
         first_channel_(first_channel),
         channels_(channels),
         overlap_(std::lround(stretch_overlap_s * track.rate())) {
-    const int64_t longest = std::min<int64_t>(std::lround(longest_stretch_s * track.rate()), most_stretch_frames);
+    const int64_t longest = std::min<int64_t>(std::lround(room_stretch_s * track.rate()), most_stretch_frames);
     count_ = static_cast<int>((track.frames() + longest - 1) / longest);
   }
 

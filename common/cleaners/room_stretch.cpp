@@ -25,9 +25,9 @@ struct WaitingFrame {
   bool sounding;
 };
 
-class StretchCleaner {
+class RoomStretchCleaner {
  public:
-  StretchCleaner(RoomStretch& stretch, double rate)
+  RoomStretchCleaner(RoomStretch& stretch, double rate)
       : stretch_(stretch),
         framing_(room_framing(rate)),
         channels_(static_cast<int>(stretch.channels.size())),
@@ -153,7 +153,7 @@ class StretchCleaner {
 }  // namespace
 
 void clean_stretch(RoomStretch& stretch, double rate, RemovalAmounts amounts, const ProgressCallback& add_progress) {
-  const auto cleaner = std::make_unique<StretchCleaner>(stretch, rate);
+  const auto cleaner = std::make_unique<RoomStretchCleaner>(stretch, rate);
   const double survey_share = amounts.room > 0 || amounts.noise > 0 ? first_hearing_share : 1;
   cleaner->survey([&](double share) { add_progress(survey_share * share); });
   if (!stretch.survey.has_room()) amounts.room = 0;

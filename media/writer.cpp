@@ -93,7 +93,13 @@ void AudioWriter::write(std::span<const float> samples) {
   if (encoder_->limits()) count_clipped(samples);
   if (first_track_) frames_ += std::ssize(samples) / source_.channels;
   naming_failure([&] {
-    encoder_->write(resampler_ ? resampler_->convert(samples) : samples);
+    try {
+      encoder_->write(resampler_ ? resampler_->convert(samples) : samples);
+    } catch (const std::runtime_error&) {
+      // A take keeps all that did fit on the disk.
+      if (appear_ == Appear::at_once) encoder_->secure();
+      throw;
+    }
     if (appear_ != Appear::at_once || static_cast<double>(frames_ - frames_secured_) < secure_every_s * source_.rate)
       return;
     encoder_->secure();

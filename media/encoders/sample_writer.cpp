@@ -1,5 +1,7 @@
 #include "media/encoders/sample_writer.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cmath>
@@ -51,6 +53,8 @@ sf_count_t SampleWriter::put(std::string_view bytes) {
                                       : write_at(target_.descriptor, offset_ + position_, bytes);
   if (!written) {
     error_ = errno;
+    // Some of the bytes may have fitted.
+    if (!target_.stream) size_ = std::max<int64_t>(size_, lseek(target_.descriptor, 0, SEEK_END) - offset_);
     return 0;
   }
   position_ += std::ssize(bytes);

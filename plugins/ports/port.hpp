@@ -130,12 +130,12 @@ struct Port {
 /// A plugin's ports in the order of their indices.
 inline std::vector<Port> layout(const Effect& effect, size_t channels) {
   std::vector<Port> list;
-  for (const auto kind : {Port::Kind::audio_in, Port::Kind::audio_out}) {
-    for (size_t channel = 0; channel < channels; ++channel) list.push_back({kind, channel});
-  }
+  for (size_t channel = 0; channel < channels; ++channel) list.push_back({Port::Kind::audio_in, channel});
+  // lv2proc connects an audio input that comes after an output to a wild address.
   if (effect.has_reference) {
     for (const size_t channel : {0, 1}) list.push_back({Port::Kind::reference, channel});
   }
+  for (size_t channel = 0; channel < channels; ++channel) list.push_back({Port::Kind::audio_out, channel});
   if (!effect.file_property.empty()) {
     for (const auto kind : {Port::Kind::atom_in, Port::Kind::atom_out}) list.push_back({kind, 0});
   }

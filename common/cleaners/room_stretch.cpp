@@ -46,7 +46,7 @@ class RoomStretchCleaner {
     for (int frame = 0; frame < frames_; ++frame) {
       hear(frame);
       decay.add(listener_.stage().input_power().data());
-      if (frame % 2 == 0) stretch_.survey.add(listener_.stage().input_power(), listener_.judge());
+      if (frame % 2 == 0) stretch_.survey.add(listener_.stage(), listener_.judge());
       if (frame % settled_frames == 0)
         add_progress(static_cast<double>(std::min(settled_frames, frames_ - frame)) / frames_);
     }
@@ -121,7 +121,7 @@ class RoomStretchCleaner {
 
   void subtract(int frame, const WaitingFrame& waiting, const Estimate& estimate, RemovalAmounts amounts) {
     gate_.add(estimate, waiting.sounding);
-    removal_.choose(estimate, waiting.noise_shares, amounts, gate_.openness());
+    removal_.choose(estimate, waiting.noise_shares, amounts, gate_);
     const auto write_row = [&](int row, Buffer& removed) {
       removal_.write(waiting.spectra.row(0, row), waiting.spectra.row(0, 2 * channels_ + row), removed.data());
     };

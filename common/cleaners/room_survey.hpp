@@ -6,28 +6,48 @@
 
 namespace echoform {
 
-/// What the network heard, summed over frames.
+/// Measures noise against the rest of the sound, in the cells from a given one up.
+class NoiseSurvey {
+ public:
+  explicit NoiseSurvey(int first_cell) : first_cell_(first_cell) {}
+
+  /// Returns whether the frame holds anything but noise.
+  bool add(const Cells& powers, const Estimate& estimate);
+  void add(const NoiseSurvey& other);
+
+  /// How far the noise lies under the rest, in dB. Nothing in digital silence.
+  [[nodiscard]] std::optional<double> under_db() const;
+  /// The share of the energy that is in cells of noise alone. Unlike `under_db`, it counts a single slam.
+  [[nodiscard]] double noisy_share() const { return noisy_cells_energy_ / (energy_ + least_power); }
+
+ private:
+  int first_cell_;
+  double frames_ = 0, pause_frames_ = 0, pause_log_energies_ = 0;
+  /// Of the input, of what is not noise, and of the cells that are mostly noise.
+  double energy_ = 0, wanted_energy_ = 0, noisy_cells_energy_ = 0;
+};
+
+/// What the network heard, summed over every second frame.
 class RoomSurvey {
  public:
-  void add(const Buffer& input_power, const Estimate& estimate);
+  RoomSurvey();
+
+  void add(const TailSubtractor& stage, const Estimate& estimate);
   void add(const RoomSurvey& other);
 
   /// The mean chance of a voice in a room, over the frames that sound.
   [[nodiscard]] double room_chance() const;
   [[nodiscard]] bool has_room() const;
   [[nodiscard]] bool is_music() const;
-  /// How far the noise lies under the rest, in dB. Nothing in digital silence.
-  [[nodiscard]] std::optional<double> noise_under_db() const;
-  /// Whether there is any noise to remove, and whether there is enough to trouble a listener. In music it is
-  /// too easily mistaken for an instrument to say so.
+  [[nodiscard]] std::optional<double> noise_under_db() const { return voice_band_.under_db(); }
+  /// Whether there is any noise to remove.
   [[nodiscard]] bool has_noise() const;
+  /// Whether there is enough to trouble a listener. In music it is too easily mistaken for an instrument to say so.
   [[nodiscard]] bool is_noisy() const;
 
  private:
-  double frames_ = 0, sounding_frames_ = 0, pause_frames_ = 0;
-  double room_chances_ = 0, music_chances_ = 0;
-  /// Of the input, of what is not noise, of the cells that are mostly noise, and of the frames that are only noise.
-  double energy_ = 0, wanted_energy_ = 0, noisy_cells_energy_ = 0, pause_energy_ = 0;
+  NoiseSurvey with_hum_, voice_band_, easily_heard_;
+  double sounding_frames_ = 0, room_chances_ = 0, music_chances_ = 0;
 };
 
 }  // namespace echoform

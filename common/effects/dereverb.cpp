@@ -69,8 +69,8 @@ void DeReverb::end_frame() noexcept {
   decay_.add(stage.input_power().data());
   gate_.add(estimate, stage.floor().sounding());
   const RemovalAmounts amounts{.room = settings_.amount, .noise = settings_.noise};
-  removal_.choose(estimate, steady_noise_shares(stage), amounts, gate_.openness());
-  instant_filter_.design(estimate, instant_.rests_at(0) ? 0 : settings_.noise);
+  removal_.choose(estimate, steady_noise_shares(stage), amounts, gate_);
+  instant_filter_.design(estimate, gate_.presence(), instant_.rests_at(0) ? 0 : settings_.noise);
 
   const float share = removal_.room_share();
   for (int row = 0; row < 2 * channels_; ++row) {

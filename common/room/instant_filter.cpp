@@ -60,7 +60,7 @@ void InstantFilter::make_minimum_phase(Buffer& taps) noexcept {
   reversed[length_ - 1] -= 1;
 }
 
-void InstantFilter::design(const Estimate& estimate, float noise) noexcept {
+void InstantFilter::design(const Estimate& estimate, float presence, float noise) noexcept {
   std::swap(taps_[0], taps_[1]);
   taps_[1].idle = noise == 0;
   if (taps_[1].idle) return;
@@ -72,7 +72,7 @@ void InstantFilter::design(const Estimate& estimate, float noise) noexcept {
     const float* roots = estimate.without_noise.data();
     const float* end = roots + std::min(cell + gain_reach_cells + 1, cell_count);
     const float root = std::min(*std::max_element(roots + std::max(cell - gain_reach_cells, 0), end), 1.0F);
-    held_[cell] = std::max(root * root * root, sinking * held_[cell]);
+    held_[cell] = std::max(presence * root * root * root, sinking * held_[cell]);
     logs[cell] = fast_log(lowest + (1 - lowest) * held_[cell]);
   }
   spread_over_bins(logs, log_gains_);

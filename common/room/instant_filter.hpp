@@ -15,7 +15,7 @@ class InstantFilter {
 
   void reset() noexcept;
   /// Call after each frame. The coming hop fades from the last filter to the new one. At `noise` 0 it costs nothing.
-  void design(const Estimate& estimate, float noise) noexcept;
+  void design(const Estimate& estimate, float presence, float noise) noexcept;
   /// Filters a piece of one channel in place. It starts `phase` samples into the hop.
   void apply(int channel, float* samples, int phase, int frames) noexcept;
 

@@ -15,20 +15,24 @@ struct RemovalAmounts {
 /// The gain on noise. Half way turns it down by 12 dB.
 inline float noise_kept_at(float amount) noexcept { return (1 - amount) * (1 - amount); }
 
-/// Decides how far to act on the room: not at all on a dry voice or on music, which then pass exactly.
+/// Decides how far to act on the room: not at all on a dry voice or on music, which then pass exactly. It also
+/// notices a long pause, in which the network, with no voice to compare, lets scraps of steady noise through.
 class RoomGate {
  public:
   explicit RoomGate(const Framing& framing) : framing_(framing) {}
 
-  void reset(float chance = 0) noexcept { chance_ = chance; }
+  void reset(float chance = 0) noexcept;
   /// Pauses tell nothing, so the gate holds through them.
   void add(const Estimate& estimate, bool sounding) noexcept;
   /// From 0 to 1.
   [[nodiscard]] float openness() const noexcept;
+  /// A further gain where noise is removed: 1 while anything sounds, sinking to 0 in a long pause.
+  [[nodiscard]] float presence() const noexcept { return presence_; }
 
  private:
   Framing framing_;
   float chance_ = 0;
+  float pause_s_ = 0, presence_ = 1;
 };
 
 /// Turns the network's estimate and the controls into what is to be subtracted from a frame.
@@ -37,7 +41,8 @@ class Removal {
   explicit Removal(const Framing& framing);
 
   /// `noise_shares` is from `steady_noise_shares`.
-  void choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts, float openness) noexcept;
+  void choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts,
+              const RoomGate& gate) noexcept;
   /// For the real or the imaginary row of any channel, with `all_bins`. All get the same gains, which keeps a stereo
   /// image.
   void write(const float* input, const float* residual, float* removed) const noexcept;

@@ -70,7 +70,9 @@ BOOST_AUTO_TEST_CASE(noise_is_reported_and_removed_only_when_asked) {
 }
 
 BOOST_AUTO_TEST_CASE(a_dry_recording_needs_nothing_and_silence_has_no_figures) {
-  write_audio("dry.wav", {{speech(16000, 10)}, 16000});
+  // The reading has a hiss of its own, about 25 dB down.
+  write_audio("reading.wav", {{speech(16000, 10)}, 16000});
+  BOOST_TEST(contains(succeed("echoform clean reading.wav dry.wav --noise"), "No reverb to remove"));
   BOOST_TEST(contains(succeed("echoform analyze dry.wav"), "Nothing needs mending"));
   write_audio("\xFF silent.wav", {{Signal(16000)}, 16000});
   for (const char* option : {"", "--impulse"}) {

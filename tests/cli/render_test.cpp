@@ -70,7 +70,7 @@ BOOST_AUTO_TEST_CASE(wrong_words_get_the_mend) {
                                      {"comb delay=3Hz", "give it in ms"},
                                      {"--normalise comb", "did you mean '--normalize'?"},
                                      {"delay", "the choices are cancel, chorus, comb"},
-                                     {"reverb hall", "write preset=hall"},
+                                     {"reverb chamber", "write preset=chamber"},
                                      {"reverb decay 2", "write decay=VALUE"},
                                      {"convolver in.wav", "put ir= before"},
                                      {"in.wav", "put --chain before"},

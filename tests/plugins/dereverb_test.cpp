@@ -160,6 +160,11 @@ BOOST_AUTO_TEST_CASE(noise_is_removed_only_as_far_as_asked) {
   BOOST_TEST(std::abs(db(energy(instant) / energy(voice))) < 2);
 }
 
+BOOST_AUTO_TEST_CASE(noise_stays_away_while_no_one_talks) {
+  const Signal hiss = noise(size_t{10} * rate, 1, 0.02F);
+  BOOST_TEST(db(energy(part(dereverberated(hiss, {{"noise", 1}}), size_t{2} * rate)) / energy(hiss)) < -50);
+}
+
 BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_level) {
   const Signal noisy = mixed(InRoom(0.7, 1, 5).heard, noise(size_t{5} * rate, 1, 0.01F));
   const Signal quiet = dereverberated(scaled(noisy, 0.01), {{"noise", 1}});

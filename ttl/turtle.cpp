@@ -141,7 +141,8 @@ Statements reference_port(size_t channel, std::string_view plugin) {
       "rdfs:comment " + literal("What the loudspeakers are sent."),
       fmt::format("pg:group <{}#reference>", plugin),
       fmt::format("lv2:designation pg:{}", side),
-      "lv2:portProperty lv2:isSideChain, lv2:connectionOptional",
+      // Not lv2:connectionOptional, though NULL is taken: lv2proc gives such a port a wild address.
+      "lv2:portProperty lv2:isSideChain",
   };
 }
 

@@ -131,7 +131,6 @@ struct Port {
 inline std::vector<Port> layout(const Effect& effect, size_t channels) {
   std::vector<Port> list;
   for (size_t channel = 0; channel < channels; ++channel) list.push_back({Port::Kind::audio_in, channel});
-  // lv2proc connects an audio input that comes after an output to a wild address.
   if (effect.has_reference) {
     for (const size_t channel : {0, 1}) list.push_back({Port::Kind::reference, channel});
   }

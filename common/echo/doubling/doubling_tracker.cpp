@@ -55,7 +55,7 @@ void DoublingTracker::list(int index, Echoes& echoes) const noexcept {
   if (!channels_[index].doubling.empty()) echoes.add(channels_[index].doubling.described());
 }
 
-Task<> DoublingTracker::publish(Channel& channel, Doubling doubling) {
+Task<> DoublingTracker::publish(Channel& channel, Doubling doubling) const {
   CopyInverse* spare = co_await channel.relay.free_spare();
   const auto rerun = static_cast<int64_t>(doubling_rerun_s * band_.full_rate);
   const int64_t from = std::max<int64_t>(channel.relay.position() - rerun, 0);

@@ -33,7 +33,7 @@ class DoublingTracker final : public EchoTracker {
     Doubling doubling{};
   };
 
-  Task<> publish(Channel& channel, Doubling doubling);
+  Task<> publish(Channel& channel, Doubling doubling) const;
 
   NarrowBand band_;
   std::vector<Channel> channels_;

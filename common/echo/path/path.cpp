@@ -31,8 +31,10 @@ void Path::expect_a_room(const PathGrid& grid) noexcept {
 
 bool Path::response_is_diffuse() const noexcept {
   std::array<float, std::tuple_size_v<decltype(response)> / arrival_taps> energies{};
-  for (size_t k = 0; k < energies.size(); ++k)
-    energies[k] = simd::sum(arrival_taps, [taps = &response[k * arrival_taps]](int i) { return taps[i] * taps[i]; });
+  for (size_t k = 0; k < energies.size(); ++k) {
+    const float* taps = &response[k * arrival_taps];
+    energies[k] = simd::sum(arrival_taps, [taps](int i) { return taps[i] * taps[i]; });
+  }
   const auto weaker = energies.begin() + distinct_arrivals;
   std::nth_element(energies.begin(), weaker, energies.end(), std::greater<>());
   const float total = std::accumulate(energies.begin(), energies.end(), 0.0F);

@@ -13,8 +13,10 @@ import rooms
 import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
 
-# Shares of all scenes. A roomy voice was recorded with some reverb, so it can teach only the removal of noise.
-MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.05, 0.015
+# Shares of all scenes. A roomy voice was recorded with a little reverb.
+MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.24, 0.025
+# It teaches the removal of a room only where the added reverb is louder than this, and so drowns its own.
+DROWNING_REVERB_DB = -9
 # Shares of the scenes with a dry voice.
 NO_ROOM, MOVING, TWO_TALKERS = 0.3, 0.5, 0.2
 QUIET, STEREO, CODED, CLIPPED = 0.18, 0.12, 0.04, 0.03
@@ -146,7 +148,8 @@ class Composer:
         whole, kept = level * whole + tone, level * kept + tone
         heard = damaged(random, whole + noise, rate)
         all_sounds = np.stack([heard, kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
-        room = -1 if is_roomy or level == 0 else float(np.clip((reverb_db + 28) / 8, 0, 1))
+        is_unknown = level == 0 or (is_roomy and reverb_db < DROWNING_REVERB_DB)
+        room = -1 if is_unknown else float(np.clip((reverb_db + 28) / 8, 0, 1))
         return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
 
 

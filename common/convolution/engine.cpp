@@ -20,7 +20,7 @@ ConvolutionEngine::ConvolutionEngine(Routing routing, int max_length) : routing_
     const int size = partition_sizes[k];
     int count = (max_length - static_cast<int>(start) + size - 1) / size;
     if (count > most_partitions && k + 1 < partition_sizes.size())
-      count = (2 * partition_sizes[k + 1] - static_cast<int>(start)) / size;
+      count = (Level::offset_for(partition_sizes[k + 1]) - static_cast<int>(start)) / size;
     levels_.emplace_back(routing_, size, count);
     start += count * size;
   }

@@ -22,17 +22,21 @@ struct Routing {
   std::vector<Path> paths;
 };
 
-/// One stretch of the responses, in partitions of one size, convolved by overlap-save. Partitions of one tick are
-/// done at once. Larger ones start a period later in the response, and spread their work evenly over that period.
+/// One stretch of the responses, in partitions of one size, convolved by overlap-save. Small partitions are done at
+/// once. Larger ones start a period later in the response, and spread their work evenly over that period.
 class Level {
  public:
+  /// A period of this size takes about 2 microseconds. Spreading that would cost more than it evens out.
+  static constexpr int largest_at_once = 512;
+  /// The lag of the first partition.
+  static constexpr int offset_for(int size) noexcept { return size <= largest_at_once ? size : 2 * size; }
+
   Level(const Routing& routing, int size, int capacity);
 
   [[nodiscard]] int size() const noexcept { return size_; }
   /// The partitions in use.
   [[nodiscard]] int count() const noexcept { return count_; }
-  /// The lag of the first partition.
-  [[nodiscard]] int offset() const noexcept { return size_ == convolution_tick ? size_ : 2 * size_; }
+  [[nodiscard]] int offset() const noexcept { return offset_for(size_); }
 
   /// Clears the signal, and takes on its part of responses of this length.
   void reset(int length) noexcept;
@@ -48,10 +52,18 @@ class Level {
  private:
   struct Job : Sliced {
     Task<> run(Level& level, const std::vector<Buffer>& history, int64_t position);
-    Task<> render(Level& level, int channel, float* out);
   };
 
-  void start_period(const std::vector<Buffer>& history, int64_t position) noexcept;
+  void start_period() noexcept;
+  void run_at_once(const std::vector<Buffer>& history, int64_t position) noexcept;
+
+  // The steps of a period's work.
+  void hear_tile(int tile, const Buffer& ring, int64_t position) noexcept;
+  void keep_row(int row, int channel) noexcept;
+  /// Fills this part of `row_` with the sum of all paths into the channel.
+  void sum_bins(int row, int first_bin, int bins, int channel) noexcept;
+  float* coming_output(int channel, int64_t position) noexcept;
+
   [[nodiscard]] double cost_per_bin() const noexcept;
   [[nodiscard]] double period_cost() const noexcept;
 

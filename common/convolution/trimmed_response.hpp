@@ -43,9 +43,12 @@ class TrimmedResponse : public ResponseSource {
   TrimmedResponse(std::vector<std::vector<float>> channels, double rate);
 
   /// Takes effect at the next `restart`.
-  void set(const Trim& trim) noexcept { wanted_ = trim; }
+  void set(const Trim& trim) noexcept {
+    wanted_ = trim;
+    wanted_length_ = length_with(trim);
+  }
   [[nodiscard]] int length_with(const Trim& trim) const noexcept;
-  [[nodiscard]] int wanted_length() const noexcept { return length_with(wanted_); }
+  [[nodiscard]] int wanted_length() const noexcept { return wanted_length_; }
 
   [[nodiscard]] bool changed() const noexcept override { return wanted_ != trim_; }
   void restart() noexcept override;
@@ -63,6 +66,7 @@ class TrimmedResponse : public ResponseSource {
   /// One side of the interpolator's windowed sinc.
   std::vector<float> kernel_;
   Trim wanted_, trim_;
+  int wanted_length_ = length_with(wanted_);
   int first_ = 0;
   int length_ = 0;
   std::array<int, size_t{max_channels} * max_channels> positions_{};

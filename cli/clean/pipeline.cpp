@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "common/echo/textbook.hpp"
+#include "common/cleaners/textbook.hpp"
 
 namespace echoform::cli {
 namespace {

@@ -9,8 +9,8 @@
 #include "cli/clean/pipeline.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
+#include "common/cleaners/textbook.hpp"
 #include "common/echo/echo.hpp"
-#include "common/echo/textbook.hpp"
 #include "media/output_format.hpp"
 #include "media/sniff.hpp"
 

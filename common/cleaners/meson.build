@@ -5,5 +5,6 @@ core_sources += files(
   'reverb_cleaner.cpp',
   'room_stretch.cpp',
   'room_survey.cpp',
+  'textbook.cpp',
 )
 loudness_sources += files('limiter.cpp', 'loudness.cpp')

@@ -28,5 +28,4 @@ core_sources += files(
   'path/path_window.cpp',
   'path/response_solver.cpp',
   'referee.cpp',
-  'textbook.cpp',
 )

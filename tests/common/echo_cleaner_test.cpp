@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
+#include "common/cleaners/textbook.hpp"
 #include "common/echo/copies/copy.hpp"
-#include "common/echo/textbook.hpp"
 #include "tests/support/echoes.hpp"
 
 namespace echoform::test {

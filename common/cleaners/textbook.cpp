@@ -1,4 +1,4 @@
-#include "common/echo/textbook.hpp"
+#include "common/cleaners/textbook.hpp"
 
 #include <bit>
 #include <numeric>

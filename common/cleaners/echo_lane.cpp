@@ -9,7 +9,7 @@ namespace {
 
 /// Longer stretches fit more exactly, and shorter ones follow a path that moves. The samples bound the memory at high
 /// rates.
-constexpr double longest_stretch_s = 23;
+constexpr double longest_stretch_s = 22.5;
 constexpr double most_stretch_samples = 3e6;
 /// So much of a stretch only shows what comes next, so that a change near its end is seen.
 constexpr double look_ahead_s = 3;

@@ -34,7 +34,7 @@ RingingRemover::RingingRemover(Slicer& its_slicer, CopyWindow& window)
       window_(window),
       block_(static_cast<int>(ringing_block_s * window.rate())),
       state_before_(window.state().size()),
-      curvatures_(window.scratch().size()),
+      curvatures_(2 * window.state().size() + block_),
       costs_(window.make_costs()) {}
 
 /// The inverse of the output's power.
@@ -44,9 +44,15 @@ float RingingRemover::weight_of(int block) noexcept {
   return 1 / (energy / static_cast<float>(block_) / window_.level() + ringing_floor);
 }
 
-/// Runs the weights through the inverse's loop, as powers.
-void RingingRemover::spread_curvature(const CopySet& copies, int start, int count, float weight) noexcept {
-  float* curvature = &curvatures_[start];
+/// Runs the weights through the inverse's loop, as powers, and returns these samples' results.
+const float* RingingRemover::spread_curvature(const CopySet& copies, int start, int count, float weight) noexcept {
+  if (start == 0) first_curvature_ = 0;
+  if (start + count - first_curvature_ > std::ssize(curvatures_)) {
+    const auto reach = static_cast<int>(state_before_.size());
+    std::copy_n(&curvatures_[start - reach - first_curvature_], reach, curvatures_.begin());
+    first_curvature_ = start - reach;
+  }
+  float* curvature = &curvatures_[start - first_curvature_];
   std::fill_n(curvature, count, weight);
   for (const Copy& copy : copies) {
     const auto delay = static_cast<int>(std::lround(copy.delay));
@@ -55,6 +61,7 @@ void RingingRemover::spread_curvature(const CopySet& copies, int start, int coun
       curvature[first + i] += squared * curvature[first + i - delay];
     });
   }
+  return curvature;
 }
 
 /// One step of weighted least squares. The gradient is the weighted output, run through the same inverse backwards in
@@ -77,10 +84,9 @@ Task<> RingingRemover::step(const CopySet& copies, double stretch) {
     float* gradient = &window_.scratch()[state.size() + start];
     simd::vectorised(count, [=](int i) { gradient[i] = weight * newest[-i]; });
     copies.run_loop(gradient, gradient, count);
-    spread_curvature(copies, start, count, weight);
+    const float* curvature = spread_curvature(copies, start, count, weight);
     if (start >= heard) {
-      simd::vectorised(
-          count, [=, curvature = &curvatures_[start]](int i) { newest[-i] -= gradient[i] / (curvature[i] + 1e-3F); });
+      simd::vectorised(count, [=](int i) { newest[-i] -= gradient[i] / (curvature[i] + 1e-3F); });
     }
     co_await slicer.spend((copies.cost() + 0.8) * block_);
   }

@@ -18,11 +18,14 @@ class RingingRemover : public Sliced {
   /// With a `stretch` over 0, every second stretch of that many samples is hidden.
   Task<> step(const CopySet& copies, double stretch);
   [[nodiscard]] float weight_of(int block) noexcept;
-  void spread_curvature(const CopySet& copies, int start, int count, float weight) noexcept;
+  const float* spread_curvature(const CopySet& copies, int start, int count, float weight) noexcept;
 
   CopyWindow& window_;
   int block_;
-  Buffer state_before_, curvatures_;
+  Buffer state_before_;
+  /// Only the latest are needed, as far back as a copy reaches. They start at sample `first_curvature_`.
+  Buffer curvatures_;
+  int first_curvature_ = 0;
   CopyWindow::Costs costs_;
 };
 

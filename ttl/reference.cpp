@@ -40,6 +40,8 @@ std::string reference_markdown() {
       control_table(ports::shared_controls);
   for (const ports::Effect* effect : ports::catalog) {
     text += fmt::format("\n## {}\n\n{}\n\n{}", effect->name, effect->help, control_table(effect->controls));
+    if (!effect->file_property.empty())
+      text += fmt::format("\nIn a chain, `{}=FILE` names the file.\n", effect->file_property);
     const auto presets = presets_of(*effect);
     if (!presets.empty()) text += "\n| preset | sound |\n|---|---|\n";
     for (const auto& preset : presets) text += fmt::format("| `{}` | {} |\n", preset.name, preset.help);

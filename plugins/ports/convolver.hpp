@@ -83,7 +83,7 @@ inline constexpr Effect convolver{
     .name = "convolver",
     .title = "Convolver",
     .lv2_class = "ReverbPlugin",
-    .help = "Convolution with a response from a file (ir=FILE), with no latency.",
+    .help = "Convolution with a response from a sound file, with no latency.",
     .controls = convolver_controls,
     .saves_state = true,
     .file_property = "ir",

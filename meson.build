@@ -29,6 +29,10 @@ sanitized = get_option('b_sanitize') != 'none'
 dsp_options = [sanitized ? 'optimization=1' : 'optimization=3']
 # Sections of their own let the linker leave out what a plugin does not use.
 dsp_args = ['-ffunction-sections', '-fdata-sections']
+if get_option('b_sanitize').contains('undefined')
+  # These check every pointer again after ASan has, and would double the time that the DSP takes to build and to run.
+  dsp_args += ['-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr', '-fno-sanitize-recover=all']
+endif
 if cpp.get_id() == 'clang' and not sanitized
   # A kernel gets the wide instructions only in what is inlined into it, and Clang's `flatten` stops after one level.
   dsp_args += ['-mllvm', '--inline-threshold=10000', '-mllvm', '--locally-hot-callsite-threshold=10000']

@@ -55,7 +55,7 @@ BOOST_AUTO_TEST_CASE(phone_memos_and_their_kin_come_back_on_time) {
   BOOST_TEST((hear("b.oga").channels == read_audio("three.wav").channels));
 }
 
-BOOST_AUTO_TEST_CASE(a_video_keeps_its_picture_subtitles_chapters_and_sync) {
+BOOST_AUTO_TEST_CASE(a_video_keeps_its_picture_subtitles_chapters_and_sync, *boost::unit_test::label("slow")) {
   write_audio("in.wav", {{clap()}});
   write_text("in.srt", "1\n00:00:00,100 --> 00:00:00,900\nHello\n");
   write_text("in.txt", ";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=10\ntitle=Opening\n");

@@ -8,6 +8,8 @@ from examples import CELLS, DRY, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE, W
 
 # For the gains that remove the room, the noise, and both.
 GAIN_WEIGHTS = (0.5, 0.8, 1.3)
+# The cost of taking away some of the voice, against leaving as much of the rest. Higher leaves more noise.
+DULLING_COST = 0.75
 INTELLIGIBILITY_WEIGHT = 0.05
 # Quiet scenes are few, so each counts for more.
 QUIET_WEIGHT = 1.3
@@ -55,6 +57,7 @@ def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) 
 
     results = gains * magnitudes[:, :, [RESIDUAL, HEARD, RESIDUAL]]
     errors = results - magnitudes[:, :, WITHOUT_ROOM:WITHOUT_BOTH + 1]
+    errors = functional.leaky_relu(errors, DULLING_COST**0.5)
     weights = torch.stack([room_known, torch.ones_like(room), room_known], 1) * torch.tensor(GAIN_WEIGHTS)
     by_example = ((errors * errors).sum(0) * CELL_WEIGHTS).mean(2) / len(gains)
 

@@ -66,6 +66,17 @@ def events(random: Random, family: Family, samples: int, rate: int) -> Audio:
     return sounds.stretched(x, samples)
 
 
+def ringing(random: Random, seconds: Audio) -> Audio:
+    """The modes of struck wood, metal or china, which are no harmonics of one pitch."""
+    home_hz, ring_s = log_uniform(random, 200, 2500), log_uniform(random, 0.02, 0.25)
+    x = np.zeros_like(seconds)
+    for _ in range(random.integers(2, 12)):
+        hz = min(home_hz * np.exp(0.7 * random.standard_normal()), 0.45 / seconds[1])
+        decay = np.exp(seconds * np.float32(-1 / (ring_s * random.uniform(0.3, 1))))
+        x += random.random() * decay * np.sin(np.float32(2 * np.pi * hz) * seconds)
+    return x
+
+
 def bangs(random: Random, samples: int, rate: int) -> Audio:
     """Slams, knocks and bumps of the microphone: a few blows that ring, each now and then with a rattle or a creak."""
     x = np.zeros(samples, "f4")
@@ -75,6 +86,8 @@ def bangs(random: Random, samples: int, rate: int) -> Audio:
         for _ in range(2):
             ring_s = log_uniform(random, 0.008, 0.15)
             blow += steady(random, len(seconds), rate) * np.exp(seconds * np.float32(-1 / ring_s))
+        if random.random() < 0.5:
+            blow += gain(random.uniform(-12, 3)) * ringing(random, seconds)
         if random.random() < 0.25:
             hz = log_uniform(random, 30, 1500) * np.exp(0.2 * wander(random, len(seconds), 5))
             creak = fft.rfft(np.diff(np.cumsum(hz) // rate, prepend=0).astype("f4"))
@@ -93,6 +106,13 @@ def rumble(random: Random, samples: int, rate: int) -> Audio:
     hz = np.arange(500 * samples // rate) * rate / samples
     spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / (1 + (hz / random.uniform(20, 100)) ** 3)
     return unit(fft.irfft(spectrum, samples))
+
+
+def offset(random: Random, samples: int, rate: int) -> Audio:
+    """What a cheap converter and moving air add under the audible range: an offset, and its drift."""
+    drift = wander(random, samples, log_uniform(random, 2, 60) * samples / rate)
+    x: Audio = np.float32(random.uniform(-1, 1)) + np.float32(random.random()) * drift
+    return x
 
 
 def babble(random: Random, voices: list[Family], samples: int, rate: int) -> Audio:

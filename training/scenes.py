@@ -12,6 +12,7 @@ import noises
 import rooms
 import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
+from sources import CLATTER
 
 # Shares of all scenes. A roomy voice was recorded with a little reverb.
 MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.24, 0.025
@@ -20,11 +21,11 @@ DROWNING_REVERB_DB = -9
 # Shares of the scenes with a dry voice.
 NO_ROOM, MOVING, TWO_TALKERS = 0.3, 0.5, 0.2
 QUIET, STEREO, CODED, CLIPPED = 0.18, 0.12, 0.04, 0.03
-WITH_RUMBLE = 0.25
+WITH_RUMBLE, WITH_OFFSET = 0.25, 0.15
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
 ROOM_TONE_DB = (38, 75)
 # Of the noisy scenes.
-WITH_LOUD_EVENTS = 0.3
+WITH_LOUD_EVENTS = 0.38
 NOISES = {"steady": 0.15, "hum": 0.08, "gusty": 0.07, "grains": 0.18, "ambience": 0.18, "events": 0.12, "babble": 0.18,
           "music": 0.04}
 # Anything livelier could be part of the music.
@@ -49,6 +50,7 @@ class Composer:
         self.roomy_voices = [voice for voice in voices if not voice.dry]
         self.crowd = self.roomy_voices + self.dry_voices
         self.noises, self.kits, self.songs = (library.load(work, kind) for kind in ("noises", "drums", "music"))
+        self.clatter = [family for family in self.noises if family.name.endswith(CLATTER)]
 
     def talk(self, random: Random, voices: list[library.Family], samples: int, rate: int) -> Audio:
         x = sounds.speech(random, sounds.pick(random, voices), samples, rate)
@@ -92,13 +94,13 @@ class Composer:
 
     def loud_events(self, random: Random, samples: int, rate: int) -> Audio:
         kind = random.random()
-        if kind < 0.45:
+        if kind < 0.33:
             x = noises.bangs(random, samples, rate)
-        elif kind < 0.6:
+        elif kind < 0.45:
             x = noises.grains(random, samples, rate)
         else:
-            x = noises.events(random, sounds.pick(random, self.noises), samples, rate)
-        return far_away(random, x, rate) if random.random() < 0.45 else x
+            x = noises.events(random, sounds.pick(random, self.clatter if kind < 0.8 else self.noises), samples, rate)
+        return far_away(random, x, rate) if random.random() < 0.55 else x
 
     def background(self, random: Random, samples: int, rate: int, is_quiet: bool, under_music: bool) -> Audio:
         """At its level against a foreground of unit RMS."""
@@ -113,6 +115,8 @@ class Composer:
             x = self.noise(random, samples, rate, False) * gain(-float(np.clip(random.normal(11, 8), -5, 34)))
         if random.random() < WITH_RUMBLE:
             x = x + noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
+        if random.random() < WITH_OFFSET:
+            x = x + noises.offset(random, samples, rate) * gain(-random.uniform(8, 35))
         x += white(random, samples) * gain(-random.uniform(60, 100))
         return x
 
@@ -139,16 +143,17 @@ class Composer:
         reverb_db = 20 * np.log10((whole - kept).std() / (whole.std() + 1e-9) + 1e-6)
         level = np.float32(1 / (whole.std() + 1e-9))
 
-        is_quiet = random.random() < (0.6 if is_music else QUIET)
+        is_noise_alone = kind > 1 - NOISE_ALONE
+        is_quiet = random.random() < (0.6 if is_music else QUIET) and not is_noise_alone
         noise = self.background(random, fast, rate, is_quiet, is_music)[:samples]
         noise = np.stack([noise, np.roll(noise, samples // 2)][:channels])
-        if kind > 1 - NOISE_ALONE:
+        if is_noise_alone:
             level, reverb_db = np.float32(0), -100
         tone = noises.steady(random, fast, rate)[:samples] * gain(-random.uniform(*ROOM_TONE_DB)) * is_quiet
         whole, kept = level * whole + tone, level * kept + tone
         heard = damaged(random, whole + noise, rate)
         all_sounds = np.stack([heard, kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
-        is_unknown = level == 0 or (is_roomy and reverb_db < DROWNING_REVERB_DB)
+        is_unknown = is_noise_alone or (is_roomy and reverb_db < DROWNING_REVERB_DB)
         room = -1 if is_unknown else float(np.clip((reverb_db + 28) / 8, 0, 1))
         return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
 

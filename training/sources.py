@@ -37,6 +37,8 @@ def stamp_language(path: Path) -> str:
     return path.stem.split("_desc")[1].strip("_") or "en"
 
 
+# Families of doors, tools and things that are put down.
+CLATTER = "clatter"
 SOURCES = {
     "voices": [
         Source("fillets-ng-data-cs", "/cs/", fillets_actor),
@@ -51,7 +53,13 @@ SOURCES = {
     ],
     "noises": [
         Source("ufoai-sound", "/ambience/", named("ambience")),
-        Source("ufoai-sound", "/(doors|footsteps|misc)/", folder(0)),
+        Source("ufoai-sound", "/(footsteps|misc)/", folder(0)),
+        Source("ufoai-sound", "/doors/", named(CLATTER)),
+        Source("minetest-data", "/sounds/(doors|xpanes|default)_", named(CLATTER)),
+        Source("flare-game", "/soundfx/(inventory/|steps/|.*_open)", named(CLATTER)),
+        Source("flare-game", "/soundfx/environment/", named("ambience")),
+        Source("widelands-data", "/sound/(hammering|metal|mill|other|sawmill|smiths|stonecutting|woodcutting)/",
+               named(CLATTER)),
         Source("lincity-ng-data", "/sounds/", named("town")),
         Source("tuxpaint-stamps-default", "/(household|vehicles|animals|town|hobbies|naturalforces)/(?!.*_desc)",
                named("things")),

@@ -21,8 +21,7 @@ struct WaitingFrame {
   /// The input's rows, and then the residual's.
   FrameRing spectra;
   Features features;
-  Cells noise_shares;
-  bool sounding;
+  FrameLevels levels;
 };
 
 class RoomStretchCleaner {
@@ -46,7 +45,7 @@ class RoomStretchCleaner {
     for (int frame = 0; frame < frames_; ++frame) {
       hear(frame);
       decay.add(listener_.stage().input_power().data());
-      if (frame % 2 == 0) stretch_.survey.add(listener_.stage(), listener_.judge());
+      if (frame % 2 == 0) survey_frame();
       if (frame % settled_frames == 0)
         add_progress(static_cast<double>(std::min(settled_frames, frames_ - frame)) / frames_);
     }
@@ -95,6 +94,12 @@ class RoomStretchCleaner {
     });
   }
 
+  void survey_frame() {
+    const Estimate& estimate = listener_.judge();
+    stretch_.survey.add(listener_.stage(), estimate);
+    removal_.preview(estimate, FrameLevels(listener_.stage()));
+  }
+
   void keep_frame() {
     const TailSubtractor& stage = listener_.stage();
     const int rows = 2 * channels_;
@@ -103,8 +108,7 @@ class RoomStretchCleaner {
       std::copy_n(stage.input().row(0, row), all_bins(framing_), spectra.row(0, row));
       std::copy_n(stage.residual().row(0, row), all_bins(framing_), spectra.row(0, rows + row));
     }
-    waiting_.push_back(
-        {std::move(spectra), listener_.features(), steady_noise_shares(stage), stage.floor().sounding()});
+    waiting_.push_back({std::move(spectra), listener_.features(), FrameLevels(stage)});
   }
 
   /// Of the first `count` waiting frames: the even ones, and the odd ones.
@@ -120,8 +124,8 @@ class RoomStretchCleaner {
   }
 
   void subtract(int frame, const WaitingFrame& waiting, const Estimate& estimate, RemovalAmounts amounts) {
-    gate_.add(estimate, waiting.sounding);
-    removal_.choose(estimate, waiting.noise_shares, amounts, gate_);
+    gate_.add(estimate, waiting.levels.sounding);
+    removal_.choose(estimate, waiting.levels, amounts, gate_);
     const auto write_row = [&](int row, Buffer& removed) {
       removal_.write(waiting.spectra.row(0, row), waiting.spectra.row(0, 2 * channels_ + row), removed.data());
     };

@@ -30,6 +30,7 @@ void DeReverb::reset() noexcept {
   listener_.reset();
   decay_.reset();
   gate_.reset();
+  removal_.reset();
   instant_filter_.reset();
   reduction_.reset();
 }
@@ -69,7 +70,7 @@ void DeReverb::end_frame() noexcept {
   decay_.add(stage.input_power().data());
   gate_.add(estimate, stage.floor().sounding());
   const RemovalAmounts amounts{.room = settings_.amount, .noise = settings_.noise};
-  removal_.choose(estimate, steady_noise_shares(stage), amounts, gate_);
+  removal_.choose(estimate, FrameLevels(stage), amounts, gate_);
   instant_filter_.design(estimate, gate_.presence(), instant_.rests_at(0) ? 0 : settings_.noise);
 
   const float share = removal_.room_share();

@@ -5,12 +5,6 @@
 namespace echoform {
 namespace {
 
-constexpr int first_wide_cell = [] {
-  int cell = 0;
-  while (first_bin_of(cell + 1) == cell + 1) ++cell;
-  return cell;
-}();
-
 constexpr int middle_bin_of(int cell) { return (first_bin_of(cell) + first_bin_of(cell + 1)) / 2; }
 
 }  // namespace
@@ -18,8 +12,8 @@ constexpr int middle_bin_of(int cell) { return (first_bin_of(cell) + first_bin_o
 Cells mean_by_cell(const Buffer& bins) noexcept {
   const auto count = static_cast<int>(bins.size());
   Cells cells{};
-  std::copy_n(bins.begin(), std::min(count, first_wide_cell), cells.begin());
-  for (int cell = first_wide_cell; cell < cell_count && first_bin_of(cell) < count; ++cell) {
+  std::copy_n(bins.begin(), std::min(count, single_bin_cells), cells.begin());
+  for (int cell = single_bin_cells; cell < cell_count && first_bin_of(cell) < count; ++cell) {
     const int first = first_bin_of(cell);
     const int end = std::min(first_bin_of(cell + 1), count);
     cells[cell] = std::reduce(bins.begin() + first, bins.begin() + end) / static_cast<float>(end - first);
@@ -29,10 +23,10 @@ Cells mean_by_cell(const Buffer& bins) noexcept {
 
 void spread_over_bins(const Cells& cells, Buffer& bins) noexcept {
   const auto count = static_cast<int>(bins.size());
-  int bin = std::min(count - 1, first_wide_cell);
+  int bin = std::min(count - 1, single_bin_cells);
   std::copy_n(cells.begin(), bin, bins.begin());
   float value = cells[bin - 1];
-  for (int cell = first_wide_cell; cell < cell_count && bin < count; ++cell) {
+  for (int cell = single_bin_cells; cell < cell_count && bin < count; ++cell) {
     // The cells beyond the last bin but one heard nothing, so the cell before them serves up to the top.
     if (first_bin_of(cell) >= count - 1) break;
     const float step = (cells[cell] - value) / static_cast<float>(middle_bin_of(cell) - middle_bin_of(cell - 1));

@@ -8,17 +8,17 @@
 namespace echoform {
 
 inline constexpr int cell_count = 160;
+inline constexpr int single_bin_cells = 128;
 using Cells = std::array<float, cell_count>;
 
 /// The first bin of a cell, or for `cell_count` the end of the last.
 constexpr int first_bin_of(int cell) {
-  constexpr int single_cells = 128;
   constexpr int narrow_cells = 16;
   constexpr int narrow_bins = 8;
   constexpr int wide_bins = 24;
-  const int narrow = std::clamp(cell - single_cells, 0, narrow_cells);
-  const int wide = std::max(cell - single_cells - narrow_cells, 0);
-  return std::min(cell, single_cells) + narrow * narrow_bins + wide * wide_bins;
+  const int narrow = std::clamp(cell - single_bin_cells, 0, narrow_cells);
+  const int wide = std::max(cell - single_bin_cells - narrow_cells, 0);
+  return std::min(cell, single_bin_cells) + narrow * narrow_bins + wide * wide_bins;
 }
 static_assert(first_bin_of(cell_count) == audible_bins);
 

@@ -7,7 +7,9 @@ core_sources += files(
   'listener.cpp',
   'network.cpp',
   'noise_floor.cpp',
+  'polish.cpp',
   'removal.cpp',
+  'room_tone.cpp',
   'tail_predictor.cpp',
   'tail_subtractor.cpp',
 )

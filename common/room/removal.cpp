@@ -29,6 +29,10 @@ constexpr float gain_exponent = 3;
 /// Keeps a gain's logarithm finite.
 constexpr float least_root_gain = 1e-3F;
 
+inline float log_gain(float root) noexcept {
+  return gain_exponent * fast_log(std::min(std::max(root, least_root_gain), 1.0F));
+}
+
 }  // namespace
 
 void RoomGate::reset(float chance) noexcept {
@@ -51,31 +55,58 @@ float RoomGate::openness() const noexcept {
   return std::clamp((chance_ - gate_shut_chance) / (gate_open_chance - gate_shut_chance), 0.0F, 1.0F);
 }
 
-Removal::Removal(const Framing& framing) : input_gains_(all_bins(framing)), residual_gains_(all_bins(framing)) {}
+Removal::Removal(const Framing& framing)
+    : tone_(framing), polish_(framing), input_gains_(all_bins(framing)), residual_gains_(all_bins(framing)) {}
 
-void Removal::choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts,
+void Removal::reset() noexcept {
+  tone_.reset();
+  polish_.reset();
+}
+
+void Removal::polish(Gains& gains, const FrameLevels& levels, float share) noexcept {
+  Cells result;
+  simd::vectorised(cell_count, [&](int k) {
+    const float from_input = gains.input[k] * std::sqrt(levels.input[k]);
+    const float from_residual = gains.residual[k] * std::sqrt(levels.residual[k]);
+    result[k] = (from_input + from_residual) * (from_input + from_residual);
+  });
+  const Cells further = polish_.gains(levels.input, result);
+  simd::vectorised(cell_count, [&, share](int k) {
+    const float gain = 1 + share * (further[k] - 1);
+    gains.input[k] *= gain;
+    gains.residual[k] *= gain;
+  });
+}
+
+void Removal::choose(const Estimate& estimate, const FrameLevels& levels, RemovalAmounts amounts,
                      const RoomGate& gate) noexcept {
   const float presence = gate.presence();
   const float share = gate.openness() * std::min(amounts.room / full_share_amount, 1.0F);
   const float depth = std::max(amounts.room, full_share_amount) / RemovalAmounts::usual_room;
   const float noise_kept = noise_kept_at(amounts.noise);
-  Cells input_gains;
-  Cells residual_gains;
+  tone_.add(estimate, levels);
+  const Cells tone = tone_.least_gains(levels);
+
+  Gains gains;
   simd::vectorised(cell_count, [&, presence, share, depth, noise_kept](int k) {
-    const auto log_gain = [](float root) {
-      return gain_exponent * fast_log(std::min(std::max(root, least_root_gain), 1.0F));
-    };
-    const float log_room = log_gain(estimate.without_room[k]);
-    const float without_room =
-        std::min(std::max(fast_exp(usual_depth * depth * log_room), std::sqrt(noise_shares[k])), 1.0F);
-    const float without_both =
-        presence * std::min(fast_exp(log_gain(estimate.without_both[k]) + (depth - 1) * log_room), 1.0F);
     const float without_noise = presence * fast_exp(log_gain(estimate.without_noise[k]));
-    input_gains[k] = (1 - share) * (1 - (1 - noise_kept) * (1 - without_noise));
-    residual_gains[k] = share * (without_both + noise_kept * (without_room - without_both));
+    const float noise_removed = (1 - noise_kept) * (1 - tone[k]) * (1 - without_noise);
+    gains.input[k] = (1 - share) * (1 - noise_removed);
+
+    // The room's gain stops at the steady noise, so that noise that is to stay does not pump.
+    const float noise_share = levels.steady_noise[k] / ((levels.recent[k] + levels.residual[k]) / 2 + least_power);
+    const float log_room = log_gain(estimate.without_room[k]);
+    const float log_both = log_gain(estimate.without_both[k]) + (depth - 1) * log_room;
+    const float room_gain = fast_exp(usual_depth * depth * log_room);
+    const float without_room = std::min(std::max(room_gain, std::sqrt(noise_share)), 1.0F);
+    const float without_both = presence * std::min(fast_exp(log_both), 1.0F);
+    gains.residual[k] = share * (without_both + noise_kept * (without_room - without_both));
   });
-  spread_over_bins(input_gains, input_gains_);
-  spread_over_bins(residual_gains, residual_gains_);
+  // A dry voice in a quiet recording needs no polish.
+  polish(gains, levels, std::max(share, (1 - noise_kept) * (1 - tone_.quietness())));
+
+  spread_over_bins(gains.input, input_gains_);
+  spread_over_bins(gains.residual, residual_gains_);
   room_share_ = share;
 }
 
@@ -84,14 +115,6 @@ void Removal::write(const float* input, const float* residual, float* removed) c
   const float* residual_gains = residual_gains_.data();
   simd::vectorised(static_cast<int>(input_gains_.size()),
                    [=](int k) { removed[k] = (1 - input_gains[k]) * input[k] - residual_gains[k] * residual[k]; });
-}
-
-Cells steady_noise_shares(const TailSubtractor& stage) noexcept {
-  const Cells recent = mean_by_cell(stage.floor().recent());
-  const Cells residual = mean_by_cell(stage.residual_power());
-  Cells shares = mean_by_cell(stage.floor().noise());
-  for (int k = 0; k < cell_count; ++k) shares[k] /= (recent[k] + residual[k]) / 2 + least_power;
-  return shares;
 }
 
 }  // namespace echoform

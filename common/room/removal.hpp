@@ -1,6 +1,8 @@
 #pragma once
 
 #include "common/room/network.hpp"
+#include "common/room/polish.hpp"
+#include "common/room/room_tone.hpp"
 #include "common/room/usual_amount.hpp"
 
 namespace echoform {
@@ -40,8 +42,11 @@ class Removal {
  public:
   explicit Removal(const Framing& framing);
 
-  /// `noise_shares` is from `steady_noise_shares`.
-  void choose(const Estimate& estimate, const Cells& noise_shares, RemovalAmounts amounts,
+  void reset() noexcept;
+  /// Learns the voice's level from a frame that is not treated, so that a second hearing knows it from the start.
+  void preview(const Estimate& estimate, const FrameLevels& levels) noexcept { tone_.add(estimate, levels); }
+  /// Call once for every frame, in order.
+  void choose(const Estimate& estimate, const FrameLevels& levels, RemovalAmounts amounts,
               const RoomGate& gate) noexcept;
   /// For the real or the imaginary row of any channel, with `all_bins`. All get the same gains, which keeps a stereo
   /// image.
@@ -50,12 +55,16 @@ class Removal {
   [[nodiscard]] float room_share() const noexcept { return room_share_; }
 
  private:
-  /// The result is the input and the residual, each times its gain.
+  /// The result is the input and the linear stage's residual, each times its gain.
+  struct Gains {
+    Cells input, residual;
+  };
+  void polish(Gains& gains, const FrameLevels& levels, float share) noexcept;
+
+  RoomTone tone_;
+  Polish polish_;
   Buffer input_gains_, residual_gains_;
   float room_share_ = 0;
 };
-
-/// How much of each cell's power is steady noise. Gains stop there, so that noise that is to stay does not pump.
-Cells steady_noise_shares(const TailSubtractor& stage) noexcept;
 
 }  // namespace echoform

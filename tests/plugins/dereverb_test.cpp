@@ -160,6 +160,23 @@ BOOST_AUTO_TEST_CASE(noise_is_removed_only_as_far_as_asked) {
   BOOST_TEST(std::abs(db(energy(instant) / energy(voice))) < 2);
 }
 
+BOOST_AUTO_TEST_CASE(a_quiet_recording_keeps_its_room_tone_but_not_its_knocks) {
+  const Signal voice = joined(speech(rate, 5), Signal(size_t{2} * rate));
+  const auto pause_level_db = [&](const Signal& sound) {
+    const size_t from = 53 * rate / 10;
+    return db(energy(part(sound, from, from + rate / 3)) * 3 / (energy(voice) / 5));
+  };
+  const Signal fan = convolved(noise(voice.size()), Signal(24, 1));
+  const Signal quiet = mixed(voice, fan, std::pow(10, (-36 - pause_level_db(fan)) / 20));
+  const double tone_db = pause_level_db(dereverberated(quiet, {{"noise", 1}, {"amount", 0}}));
+  BOOST_TEST(tone_db < -40);
+  BOOST_TEST(tone_db > -50);
+
+  const Signal knock = joined(Signal(size_t{54} * rate / 10), decaying_noise(0.15, 0.2, rate, 0.3F));
+  const Signal knocked = mixed(quiet, joined(knock, Signal(quiet.size() - knock.size())));
+  BOOST_TEST(pause_level_db(dereverberated(knocked, {{"noise", 1}, {"amount", 0}})) < pause_level_db(knocked) - 12);
+}
+
 BOOST_AUTO_TEST_CASE(noise_stays_away_while_no_one_talks) {
   const Signal hiss = noise(size_t{10} * rate, 1, 0.02F);
   BOOST_TEST(db(energy(part(dereverberated(hiss, {{"noise", 1}}), size_t{2} * rate)) / energy(hiss)) < -50);

@@ -16,7 +16,9 @@ namespace {
 
 class OurCanceller : public Subject {
  public:
-  OurCanceller(test::Signal left, test::Signal right) : reference_{std::move(left), std::move(right)} {
+  OurCanceller(test::Signal left, test::Signal right, const std::string& bundles)
+      : rig_(test::built_library(bundles).find("urn:echoform:cancel", 1, rate), rate),
+        reference_{std::move(left), std::move(right)} {
     rig_.run(std::array{in_[0].data(), in_[0].data(), in_[1].data(), in_[2].data()}, std::array{out_.data()}, 0);
   }
   void write_input(test::View samples) override {
@@ -30,7 +32,7 @@ class OurCanceller : public Subject {
  private:
   std::array<Scratch, 3> in_{};
   Scratch out_{};
-  test::Rig rig_{"cancel", rate};
+  test::Rig rig_;
   test::Signals reference_;
   size_t at_ = 0;
 };
@@ -119,8 +121,8 @@ class WebRtcCanceller : public FramedCanceller {
 
 }  // namespace
 
-SubjectPtr our_canceller(const test::Signal& left, const test::Signal& right) {
-  return std::make_unique<OurCanceller>(left, right);
+SubjectPtr our_canceller(const test::Signal& left, const test::Signal& right, const std::string& bundles) {
+  return std::make_unique<OurCanceller>(left, right, bundles);
 }
 SubjectPtr speex_canceller(const test::Signal& reference) { return std::make_unique<SpeexCanceller>(reference); }
 SubjectPtr webrtc_canceller(const test::Signal& reference) { return std::make_unique<WebRtcCanceller>(reference); }

@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 
+#include "tests/bench/canceller_subjects.hpp"
 #include "tests/bench/cancellers.hpp"
 #include "tests/bench/halls.hpp"
 #include "tests/bench/timing.hpp"
@@ -116,9 +117,11 @@ void compilers() {
   // Below this, reading the clock at each block would hide the difference.
   constexpr double cheap_ns_per_frame = 8;
   const test::Signal input = test::joined({}, test::part(echoing_speech(), 0, size_t{4} * rate));
+  const test::Signal reference = test::speech(rate, 4);
   fmt::print("| 256-frame blocks | GCC, ns a frame | Clang | Clang's speed over GCC's |\n|---|---|---|---|\n");
   for (const auto& name : test::built_library(clang_bundles).effect_names()) {
     const auto load = [&](const std::string& bundles) {
+      if (name == "cancel") return our_canceller(reference, reference, bundles);
       return name == "convolver" ? our_convolver(room(3), bundles) : plugin_from(bundles, name);
     };
     const SubjectPtr gcc = load(ECHOFORM_BUNDLES);

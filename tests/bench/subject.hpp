@@ -23,9 +23,9 @@ using SubjectPtr = std::unique_ptr<Subject>;
 
 /// One of ours by name, or any plugin by URI, through lilv.
 SubjectPtr plugin(const std::string& name, const test::Values& values = {}, const std::string& preset = "");
-/// These three throw unless an impulse gives back `response`.
 /// One of our plugins from another build's folder of bundles.
 SubjectPtr plugin_from(const std::string& bundles, const std::string& name);
+/// These three throw unless an impulse gives back `response`.
 SubjectPtr our_convolver(const test::Signal& response, const std::string& bundles = ECHOFORM_BUNDLES);
 SubjectPtr lsp_convolver(const test::Signal& response);
 SubjectPtr zita_convolver(const test::Signal& response);

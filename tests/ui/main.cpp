@@ -1,5 +1,6 @@
 // Runs every case, or those whose names contain the argument. The last line is the numbers that pass and fail.
 #include <cairo.h>
+#include <fmt/format.h>
 #include <fontconfig/fontconfig.h>
 
 #include <string_view>

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <lv2/patch/patch.h>
 #include <sndfile.h>
 #include <unistd.h>

@@ -31,7 +31,7 @@ bool Editor::handle(const Event& event) {
     case Event::Kind::key: return press_key(event);
     case Event::Kind::press:
     case Event::Kind::right_press: press(event); break;
-    case Event::Kind::release: end_drag(); break;
+    case Event::Kind::release: end_drag(); return true;
     case Event::Kind::move: drag(event); break;
     case Event::Kind::leave: state_.hovered = state_.hovered_handle = std::nullopt; break;
     case Event::Kind::wheel:
@@ -45,8 +45,8 @@ bool Editor::handle(const Event& event) {
 }
 
 void Editor::advance(double now_s) {
-  now_s_ = now_s;
-  if (now_s - pressed_at_s_ >= button_down_s) release_button();
+  if (!pressed_at_s_) pressed_at_s_ = now_s;
+  if (now_s - *pressed_at_s_ >= button_down_s) release_button();
 }
 
 void Editor::let_go() {
@@ -161,7 +161,7 @@ void Editor::activate() {
       release_button();
       values_.change(slot, 1);
       pressed_button_ = slot;
-      pressed_at_s_ = now_s_;
+      pressed_at_s_.reset();
       break;
     case Widget::Kind::readout: break;
   }

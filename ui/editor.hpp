@@ -69,7 +69,8 @@ class Editor {
   /// While a knob is dragged: its travel, which moves smoothly even if its value is whole.
   std::optional<double> travel_;
   std::optional<size_t> pressed_button_;
-  double now_s_ = 0, pressed_at_s_ = 0;
+  /// Set by the first `advance` after the press.
+  std::optional<double> pressed_at_s_;
 };
 
 }  // namespace echoform::ui

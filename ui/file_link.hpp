@@ -30,10 +30,9 @@ class FileLink {
   void take_path(const LV2_Atom_Object& message);
 
   const Host& host_;
-  LV2_URID property_ = 0;
+  LV2_URID property_ = 0, refusal_ = 0;
   std::string path_;
   Trouble trouble_ = Trouble::none;
-  bool choosing_ = false;
   uint64_t revision_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <bitset>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -61,6 +62,8 @@ Event event_of(Event::Kind kind, const PointerEvent& event) {
 struct XWindow::Connection {
   void press_button(const XButtonEvent& button);
   void press_key(XEvent& event);
+  void pass_to_host(XEvent& event, long mask) const;
+  void move_pointer(const Event& event, unsigned buttons);
   void take(XEvent& event);
   void take_size(Size size);
   void show(cairo_surface_t* surface, Box part) const;
@@ -73,6 +76,8 @@ struct XWindow::Connection {
   Atom close_request = 0;
   GC context = nullptr;
   Size pixels;
+  /// By key code: those that the host has seen go down.
+  std::bitset<256> keys_at_host;
   bool exposed = false, closed = false, destroyed = false;
 };
 
@@ -92,7 +97,7 @@ XWindow::XWindow(Panel& panel, uintptr_t parent, Size pixels, const std::string&
   XSetWindowAttributes attributes{};
   attributes.colormap = XCreateColormap(display, root, visual.visual, AllocNone);
   attributes.event_mask = ExposureMask | StructureNotifyMask | ButtonPressMask | ButtonReleaseMask | PointerMotionMask |
-                          LeaveWindowMask | KeyPressMask;
+                          LeaveWindowMask | KeyPressMask | KeyReleaseMask;
   const Window window =
       XCreateWindow(display, parent != 0 ? parent : root, 0, 0, width, height, 0, colour_depth, InputOutput,
                     visual.visual, CWColormap | CWBorderPixel | CWEventMask, &attributes);
@@ -173,8 +178,19 @@ void XWindow::Connection::press_key(XEvent& event) {
   if (!is_shortcut && panel.handle(press)) return;
   // The space bar must still start the host's transport. A key that the host sent us would only come back.
   if (parent == 0 || event.xkey.send_event != 0) return;
+  keys_at_host.set(event.xkey.keycode);
+  pass_to_host(event, KeyPressMask);
+}
+
+void XWindow::Connection::pass_to_host(XEvent& event, long mask) const {
   event.xkey.window = parent;
-  XSendEvent(display.get(), parent, True, KeyPressMask, &event);
+  XSendEvent(display.get(), parent, True, mask, &event);
+}
+
+/// If the host hides its window during a drag, the button's release goes elsewhere.
+void XWindow::Connection::move_pointer(const Event& event, unsigned buttons) {
+  if ((buttons & (Button1Mask | Button3Mask)) == 0) panel.handle({.kind = Event::Kind::release});
+  panel.handle(event);
 }
 
 void XWindow::Connection::take(XEvent& event) {
@@ -190,9 +206,16 @@ void XWindow::Connection::take(XEvent& event) {
     case ButtonRelease:
       if (event.xbutton.button <= Button3) panel.handle(event_of(Event::Kind::release, event.xbutton));
       break;
-    case MotionNotify: panel.handle(event_of(Event::Kind::move, event.xmotion)); break;
-    case LeaveNotify: panel.handle(event_of(Event::Kind::leave, event.xcrossing)); break;
+    case MotionNotify: move_pointer(event_of(Event::Kind::move, event.xmotion), event.xmotion.state); break;
+    case LeaveNotify:
+      move_pointer(event_of(Event::Kind::leave, event.xcrossing),
+                   event.xcrossing.mode == NotifyUngrab ? 0 : event.xcrossing.state);
+      break;
     case KeyPress: press_key(event); break;
+    case KeyRelease:
+      if (keys_at_host.test(event.xkey.keycode)) pass_to_host(event, KeyReleaseMask);
+      keys_at_host.reset(event.xkey.keycode);
+      break;
     default: break;
   }
 }

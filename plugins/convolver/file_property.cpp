@@ -16,7 +16,7 @@ namespace echoform::plugin {
 namespace {
 
 /// Room for both messages of an announcement, without the path.
-constexpr size_t announcement_bytes = 128;
+constexpr size_t announcement_bytes = 160;
 
 enum class Direction { saving, restoring };
 
@@ -48,6 +48,7 @@ FileProperty::FileProperty(Convolver& dsp, const LV2_Feature* const* features)
   const auto id = [this](const char* uri) { return map_->map(map_->handle, uri); };
   uris_ = {id(ports::property_uri(ports::convolver, ports::convolver.file_property).c_str()),
            id(ports::property_uri(ports::convolver, "no_file").c_str()),
+           id(ports::property_uri(ports::convolver, "refused").c_str()),
            id(LV2_PATCH__Set),
            id(LV2_PATCH__Get),
            id(LV2_PATCH__property),
@@ -92,6 +93,10 @@ void FileProperty::announce_file() noexcept {
   lv2_atom_forge_urid(&forge_, uris_.file);
   lv2_atom_forge_key(&forge_, uris_.value);
   lv2_atom_forge_path(&forge_, path.c_str(), static_cast<uint32_t>(path.size()));
+  if (std::exchange(refused_, false)) {
+    lv2_atom_forge_key(&forge_, uris_.refused);
+    lv2_atom_forge_bool(&forge_, true);
+  }
   lv2_atom_forge_pop(&forge_, &frame);
   if (!std::exchange(changed_, false)) return;
   lv2_atom_forge_frame_time(&forge_, 0);
@@ -141,6 +146,7 @@ LV2_Worker_Status FileProperty::work_response(uint32_t /*size*/, const void* dat
   std::memcpy(static_cast<void*>(&response), data, sizeof(void*));
   if (response != nullptr) dsp_.offer(response);
   changed_ = response != nullptr;
+  refused_ = response == nullptr;
   announce_ = true;  // After a failure too, so that the host shows the file that still plays.
   return LV2_WORKER_SUCCESS;
 }

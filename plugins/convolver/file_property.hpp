@@ -44,11 +44,11 @@ class FileProperty {
   LV2_Worker_Schedule* worker_;
   LV2_Atom_Forge forge_{};
   struct {
-    LV2_URID file, no_file, set, get, property, value, state_changed;
+    LV2_URID file, no_file, refused, set, get, property, value, state_changed;
   } uris_{};
   const LV2_Atom_Sequence* control_ = nullptr;
   LV2_Atom_Sequence* notify_ = nullptr;
-  bool announce_ = false, changed_ = false;
+  bool announce_ = false, changed_ = false, refused_ = false;
 };
 
 }  // namespace echoform::plugin

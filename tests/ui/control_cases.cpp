@@ -1,5 +1,8 @@
 #include <algorithm>
 
+#include <chrono>
+#include <thread>
+
 #include "plugins/ports/catalog.hpp"
 #include "tests/ui/checks.hpp"
 #include "tests/ui/user.hpp"
@@ -72,6 +75,19 @@ void a_held_knob_ignores_the_host_and_is_let_go_on_closing(Desktop& desktop) {
   EXPECT(user.touches == OpenWindow::Log<bool>{{user.port("mix"), true}, {user.port("mix"), false}});
 }
 
+void a_drag_ends_when_the_host_hides_the_window(Desktop& desktop) {
+  User user(desktop, ports::echo);
+  const ui::Point knob = user.centre("delay");
+  desktop.point_at(user.window, knob);
+  desktop.button(User::left, true);
+  user.settle();
+  desktop.hide_briefly(user.parent);
+  desktop.point_at(user.window, {knob.x, knob.y - 30});
+  user.settle();
+  EXPECT(user.writes.empty());
+  EXPECT(user.touches == OpenWindow::Log<bool>{{user.port("delay"), true}, {user.port("delay"), false}});
+}
+
 void switches_menus_and_buttons_are_clicked(Desktop& desktop) {
   User user(desktop, ports::echo);
   user.click(user.centre("freeze"));
@@ -82,7 +98,10 @@ void switches_menus_and_buttons_are_clicked(Desktop& desktop) {
   user.click(user.layout.entries(user.widget("sync"), 15)[8].centre());
   EXPECT(user.last("sync") == 8);
   user.writes.clear();
+  // However slow the host, the plugin must get to see the button down.
+  std::this_thread::sleep_for(std::chrono::milliseconds(100));
   user.click(user.centre("tap"));
+  EXPECT(user.writes.size() == 1);
   EXPECT(user.run_until([&] { return user.writes.size() == 2; }));
   EXPECT(user.writes == OpenWindow::Log<float>{{user.port("tap"), 1}, {user.port("tap"), 0}});
 }
@@ -101,7 +120,8 @@ void the_keyboard_alone_sets_every_kind_of_control(Desktop& desktop) {
   user.press({"Tab", "9", "Tab", "Return", "Down", "Down", "Return", "Tab", "Return"});
   EXPECT(user.last("feedback") == 0.999F && user.last("normalize") == 2 && user.last("fractional") == 1);
   user.press({"space"});
-  EXPECT(user.run_until([&] { return desktop.take_key_presses(user.parent) == 1; }));
+  EXPECT(user.run_until([&] { return desktop.take_key_events(user.parent, true) == 1; }));
+  EXPECT(user.run_until([&] { return desktop.take_key_events(user.parent, false) == 1; }));
 }
 
 void help_follows_the_pointer_and_an_idle_control_is_dimmed(Desktop& desktop) {
@@ -137,6 +157,7 @@ std::vector<Case> control_cases() {
   return {CASE(every_widget_follows_the_host_and_writes_its_own_port),
           CASE(a_knob_is_dragged_finely_with_shift_and_reset_by_a_double_click),
           CASE(a_held_knob_ignores_the_host_and_is_let_go_on_closing),
+          CASE(a_drag_ends_when_the_host_hides_the_window),
           CASE(switches_menus_and_buttons_are_clicked),
           CASE(the_keyboard_alone_sets_every_kind_of_control),
           CASE(help_follows_the_pointer_and_an_idle_control_is_dimmed),

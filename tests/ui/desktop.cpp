@@ -58,7 +58,7 @@ uintptr_t Desktop::create_window(int x) {
   const Window window =
       XCreateSimpleWindow(display, DefaultRootWindow(display), x, 0, screen_width, screen_height, 0, 0, 0);
   XSetWindowBackgroundPixmap(display, window, None);
-  XSelectInput(display, window, KeyPressMask);
+  XSelectInput(display, window, KeyPressMask | KeyReleaseMask);
   XMapWindow(display, window);
   // There is no window manager to hand on the focus of a window that has closed.
   XSetInputFocus(display, PointerRoot, RevertToPointerRoot, CurrentTime);
@@ -69,6 +69,13 @@ uintptr_t Desktop::create_window(int x) {
 
 void Desktop::destroy_window(uintptr_t window) {
   XDestroyWindow(connection_->display, window);
+  sync();
+}
+
+void Desktop::hide_briefly(uintptr_t window) {
+  XUnmapWindow(connection_->display, window);
+  button(1, false);
+  XMapWindow(connection_->display, window);
   sync();
 }
 
@@ -106,9 +113,10 @@ int Desktop::children_of(uintptr_t window) {
   return static_cast<int>(count);
 }
 
-int Desktop::take_key_presses(uintptr_t window) {
+int Desktop::take_key_events(uintptr_t window, bool down) {
   int count = 0;
-  for (XEvent event; XCheckTypedWindowEvent(connection_->display, window, KeyPress, &event) != 0;) ++count;
+  for (XEvent event; XCheckTypedWindowEvent(connection_->display, window, down ? KeyPress : KeyRelease, &event) != 0;)
+    ++count;
   return count;
 }
 

@@ -32,13 +32,15 @@ class Desktop {
 
   uintptr_t create_window(int x);
   void destroy_window(uintptr_t window);
+  /// Takes it off the screen, as a change of workspace does, lets go of the left button, and puts it back.
+  void hide_briefly(uintptr_t window);
   ui::Size size_of(uintptr_t window);
   Pixels pixels_of(uintptr_t window, ui::Box part);
   /// Paints over a window, so that what it draws next can be seen.
   void cover(uintptr_t window, uint32_t colour);
   int children_of(uintptr_t window);
   /// Those that have reached a window made by `create_window` since the last call.
-  int take_key_presses(uintptr_t window);
+  int take_key_events(uintptr_t window, bool down);
 
   void point_at(uintptr_t window, ui::Point at);
   void button(int number, bool down);
@@ -73,9 +75,8 @@ class OpenWindow {
   void close();
   [[nodiscard]] uint32_t port(std::string_view symbol) const;
   void send(uint32_t port, float value);
-  /// As the convolver tells of its file.
-  void announce_file(const std::string& path);
-  void announce_state_change();
+  /// As the convolver tells of its file, and that it refused another.
+  void announce_file(const std::string& path, bool refused = false);
   template <class Interface>
   const Interface& extension(const char* uri) const {
     return *static_cast<const Interface*>(descriptor_->extension_data(uri));

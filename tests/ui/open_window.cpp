@@ -2,7 +2,6 @@
 #include <lv2/atom/forge.h>
 #include <lv2/options/options.h>
 #include <lv2/patch/patch.h>
-#include <lv2/state/state.h>
 
 #include <algorithm>
 #include <array>
@@ -102,7 +101,7 @@ uint32_t OpenWindow::port(std::string_view symbol) const {
 
 void OpenWindow::send(uint32_t port, float value) { descriptor_->port_event(handle, port, sizeof value, 0, &value); }
 
-void OpenWindow::announce_file(const std::string& path) {
+void OpenWindow::announce_file(const std::string& path, bool refused) {
   alignas(8) std::array<uint8_t, 8192> buffer{};
   LV2_Atom_Forge forge;
   LV2_Atom_Forge_Frame frame;
@@ -113,13 +112,12 @@ void OpenWindow::announce_file(const std::string& path) {
   lv2_atom_forge_urid(&forge, id("urn:echoform:convolver#ir"));
   lv2_atom_forge_key(&forge, id(LV2_PATCH__value));
   lv2_atom_forge_path(&forge, path.c_str(), static_cast<uint32_t>(path.size()));
+  if (refused) {
+    lv2_atom_forge_key(&forge, id("urn:echoform:convolver#refused"));
+    lv2_atom_forge_bool(&forge, true);
+  }
   lv2_atom_forge_pop(&forge, &frame);
   descriptor_->port_event(handle, stereo_notify_port, forge.offset, id(LV2_ATOM__eventTransfer), buffer.data());
-}
-
-void OpenWindow::announce_state_change() {
-  const LV2_Atom_Object message{{sizeof(LV2_Atom_Object_Body), id(LV2_ATOM__Object)}, {0, id(LV2_STATE__StateChanged)}};
-  descriptor_->port_event(handle, stereo_notify_port, sizeof message, id(LV2_ATOM__eventTransfer), &message);
 }
 
 int OpenWindow::idle() const { return extension<LV2UI_Idle_Interface>(LV2_UI__idleInterface).idle(handle); }

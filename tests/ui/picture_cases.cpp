@@ -96,6 +96,13 @@ void a_dragged_repeat_sets_its_time_and_level_and_stays_under_the_pointer(Deskto
   echo.send(echo.port("sync"), 6);
   echo.drag(find_handle(echo), {-30, 0});
   EXPECT(echo.last("sync") > 6);
+
+  // This level lies over the top of the picture.
+  echo.send(echo.port("sync"), 0);
+  echo.send(echo.port("wet"), 6);
+  echo.writes.clear();
+  echo.drag(find_handle(echo), {5, 0});
+  EXPECT(echo.last("delay") > 350 && !(echo.last("wet") < 5.9));
 }
 
 void hold_switches_between_hold_and_auto(Desktop& desktop) {
@@ -135,9 +142,11 @@ void the_convolver_asks_for_its_file_and_shows_what_became_of_it(Desktop& deskto
   const Pixels loaded = user.look(area);
   user.click(user.action());
   EXPECT(user.requests == std::vector{user.id("urn:echoform:convolver#ir")});
-  user.announce_file(path);
+  user.announce_file(path, true);
   const Pixels refused = user.look(area);
-  user.announce_state_change();
+  // A dialog that was cancelled is no refusal.
+  user.click(user.action());
+  user.announce_file(path);
   const Pixels chosen_again = user.look(area);
   std::filesystem::remove(path);
   user.announce_file(path);

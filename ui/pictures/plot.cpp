@@ -109,6 +109,11 @@ Point Plot::place(double across, double up) const {
           frame_.bottom() - frame_.height * bounded(up_.share_of(up))};
 }
 
+Point Plot::overshoot(double across, double up) const {
+  const auto beyond = [](double share) { return std::isfinite(share) ? share - std::clamp(share, 0.0, 1.0) : 0; };
+  return {frame_.width * beyond(across_.share_of(across)), -frame_.height * beyond(up_.share_of(up))};
+}
+
 Point Plot::values_at(Point at) const {
   return {across_.value_at((at.x - frame_.x) / frame_.width), up_.value_at((frame_.bottom() - at.y) / frame_.height)};
 }

@@ -43,6 +43,8 @@ class Plot {
   [[nodiscard]] const Box& frame() const { return frame_; }
   /// The place of two values, kept inside the frame.
   [[nodiscard]] Point place(double across, double up) const;
+  /// How far outside the frame they really lie.
+  [[nodiscard]] Point overshoot(double across, double up) const;
   /// The two values at a place, which may be outside.
   [[nodiscard]] Point values_at(Point at) const;
 

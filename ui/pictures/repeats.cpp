@@ -68,8 +68,11 @@ class RepeatsPicture : public Picture {
  private:
   static Handle handle_of(const Pin& pin, const Plot& line) {
     Handle handle{line.place(pin.ms, pin.level), pin.mark};
+    // A dot that is drawn at the edge is dragged from where it really is.
+    const Point beyond = line.overshoot(pin.ms, pin.level);
     for (const Grip& each : pin.grips) {
-      handle.grips.push_back({each.slot, [line, each](Point at) { return each.value_at(line.values_at(at)); }});
+      const auto value_at = [=](Point at) { return each.value_at(line.values_at({at.x + beyond.x, at.y + beyond.y})); };
+      handle.grips.push_back({each.slot, value_at});
     }
     return handle;
   }

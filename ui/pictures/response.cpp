@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <exception>
+#include <filesystem>
 #include <span>
 #include <utility>
 
@@ -17,11 +18,16 @@
 namespace echoform::ui {
 namespace {
 
+std::filesystem::file_time_type written_at(const std::string& path) {
+  std::error_code missing;
+  return std::filesystem::last_write_time(path, missing);
+}
+
 /// A response as its peaks, of which the highest is 1.
 struct Outline {
   Outline() = default;
   /// Reads the file as the plugin does, and so fails for the same reasons.
-  Outline(std::string file, double host_rate) : path(std::move(file)) {
+  Outline(std::string file, double host_rate) : path(std::move(file)), written(written_at(path)) {
     if (path.empty()) return;
     try {
       measure(plugin::read_response(path, host_rate), host_rate);
@@ -51,6 +57,7 @@ struct Outline {
   [[nodiscard]] double ms_of(size_t count) const { return 1000 * static_cast<double>(count) / rate; }
 
   std::string path;
+  std::filesystem::file_time_type written;
   std::string error;
   std::vector<float> peaks;
   /// Peaks a second.
@@ -69,8 +76,7 @@ class ResponsePicture : public Picture {
   void act() override { file_.choose(); }
 
   void draw(Sketch& sketch) override {
-    if (revision_read_ != file_.revision()) outline_ = Outline(file_.path(), values_.rate());
-    revision_read_ = file_.revision();
+    if (std::exchange(revision_read_, file_.revision()) != file_.revision()) read_if_new();
     describe(sketch);
     if (outline_.peaks.empty()) {
       const Plot plot(sketch.canvas, sketch.area, "File", time_axis(1000), level_axis(true));
@@ -90,6 +96,12 @@ class ResponsePicture : public Picture {
   }
 
  private:
+  /// A long file holds up the host's window for a moment.
+  void read_if_new() {
+    if (outline_.path != file_.path() || outline_.written != written_at(file_.path()))
+      outline_ = Outline(file_.path(), values_.rate());
+  }
+
   void describe(Sketch& sketch) const {
     const std::string& path = outline_.path;
     sketch.headline = path.empty() ? "No file" : path.substr(path.rfind('/') + 1);

@@ -44,7 +44,7 @@ class Pool:
             return
         example = self.maker.make(number)
         frames = len(example.features)
-        parts = [example.features, example.magnitudes, np.tile(example.labels, (frames, 1))]
+        parts = [example.features, example.magnitudes, example.labels]
         np.save(self.folder / "new.npy", bfloat_bits(np.hstack([part.reshape(frames, -1) for part in parts])))
         (self.folder / "new.npy").rename(self.path(number))
         self.path(number - POOL_SIZE).unlink(missing_ok=True)
@@ -75,4 +75,4 @@ def batches(pool: Pool, random: Random, numbers: Iterator[range]) -> Iterator[Ba
         rows = torch.from_numpy(np.stack([lane.pop(0) for lane in lanes], 1)).view(torch.bfloat16)
         features, magnitudes, labels = rows.split([CELLS * FEATURES, (RESIDUAL + 1) * CELLS, LABELS], 2)
         yield Batch(features.unflatten(2, (CELLS, FEATURES)), magnitudes.float().unflatten(2, (-1, CELLS)),
-                    labels[0].float(), fresh)
+                    labels.float(), fresh)

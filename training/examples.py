@@ -25,7 +25,7 @@ class Example:
     # [frame][cell][feature] and [frame][row][cell]
     features: Audio
     magnitudes: Audio
-    # Whether it is offline, has a room (-1 if unknown), is music, and is free of noise.
+    # For each frame: whether it is offline, has a room (-1 if unknown), is music, and is free of noise.
     labels: Audio
 
 
@@ -48,7 +48,8 @@ class ExampleMaker:
         # The loss must not depend on level either.
         wanted, heard = (np.mean(np.square(magnitudes[:, row] ** 3)) for row in (WITHOUT_BOTH, HEARD))
         magnitudes /= (wanted + 0.03 * heard + 1e-20) ** (1 / 6)
-        labels = np.array([offline, scene.room, scene.is_music, scene.is_quiet], "f4")
+        room = scene.room[np.arange(frames) * samples // frames]
+        labels = np.stack(np.broadcast_arrays(offline, room, scene.is_music, scene.is_quiet), 1).astype("f4")
         return Example(features, magnitudes, labels)
 
     def make(self, number: int) -> Example:

@@ -13,7 +13,7 @@ DULLING_COST = 0.75
 INTELLIGIBILITY_WEIGHT = 0.05
 # Quiet scenes are few, so each counts for more.
 QUIET_WEIGHT = 1.3
-VERDICT_WEIGHT = 0.004
+VERDICT_WEIGHT = 0.008
 # Cells above 4 kHz are bands of many bins.
 CELL_WEIGHTS = torch.cat([torch.ones(128), torch.full((16,), 2.5), torch.full((16,), 1.5)])
 
@@ -51,7 +51,7 @@ def intelligibility(result: Tensor, dry: Tensor) -> Tensor:
 
 
 def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) -> dict[str, Tensor]:
-    _, room, is_music, is_quiet = labels.unbind(1)
+    _, room, is_music, is_quiet = labels.amax(0).unbind(1)
     room_known = (room >= 0).float()
     is_voice = room_known * (1 - is_music)
 
@@ -73,7 +73,7 @@ def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) 
     wanted = magnitudes[:, plain, WITHOUT_NOISE]
     plain_clarity = intelligibility(without_noise[:, plain], wanted).sum() if len(plain) else 0
 
-    truths = torch.stack([room.clamp(min=0), is_music], 1).expand_as(verdicts)
+    truths = labels[:, :, 1:3].clamp(min=0)
     surprise = functional.binary_cross_entropy_with_logits(verdicts, truths, reduction="none").mean(0)
     terms = {
         "error": (by_example * weights).sum(1).mean(),

@@ -20,6 +20,8 @@ MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.24, 0.025
 DROWNING_REVERB_DB = -9
 # Shares of the scenes with a dry voice.
 NO_ROOM, MOVING, TWO_TALKERS = 0.3, 0.5, 0.2
+# Of those in a room: the room comes and goes, as when a near and a far talker take turns.
+PARTLY_DRY = 0.3
 QUIET, STEREO, CODED, CLIPPED = 0.18, 0.12, 0.04, 0.03
 WITH_RUMBLE, WITH_OFFSET = 0.25, 0.15
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
@@ -37,8 +39,8 @@ SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.
 class Scene:
     # [heard, without room, without noise, without both, dry][channel][sample]
     sounds: Audio
-    # From 0 to 1, or -1 if it is not known.
-    room: float
+    # For each sample: from 0 to 1, or -1 throughout if it is not known.
+    room: Audio
     is_music: bool
     is_quiet: bool
 
@@ -141,6 +143,13 @@ class Composer:
             whole, kept = in_room(random, spectrum, padded, samples, rate, channels)
             kept = whole if is_music else kept
         reverb_db = 20 * np.log10((whole - kept).std() / (whole.std() + 1e-9) + 1e-6)
+        in_its_room = np.ones(samples, "f4")
+        if not is_music and not is_roomy and random.random() < PARTLY_DRY:
+            in_its_room = switch(random, samples, rate, log_uniform(random, 2.5, 8), 0.1)
+            in_its_room = in_its_room if random.random() < 0.65 else 1 - in_its_room
+            near = dry * np.float32(gain(random.normal(2, 4))) * (1 - in_its_room)
+            whole, kept = near + in_its_room * whole, near + in_its_room * kept
+            dry = near + in_its_room * dry
         level = np.float32(1 / (whole.std() + 1e-9))
 
         is_noise_alone = kind > 1 - NOISE_ALONE
@@ -154,7 +163,7 @@ class Composer:
         heard = damaged(random, whole + noise, rate)
         all_sounds = np.stack([heard, kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
         is_unknown = is_noise_alone or (is_roomy and reverb_db < DROWNING_REVERB_DB)
-        room = -1 if is_unknown else float(np.clip((reverb_db + 28) / 8, 0, 1))
+        room = np.full(samples, -1, "f4") if is_unknown else in_its_room * float(np.clip((reverb_db + 28) / 8, 0, 1))
         return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
 
 

@@ -88,7 +88,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the data, the checkpoints and weights.bin")
     parser.add_argument("--code", type=Path, required=True, help="the library built from example.cpp")
-    parser.add_argument("--steps", type=int, default=30000)
+    parser.add_argument("--steps", type=int, default=32000)
     parser.add_argument("--start-from", type=Path, help="weights to go on from, if there is no checkpoint")
     options = parser.parse_args()
     torch.set_num_threads(1)

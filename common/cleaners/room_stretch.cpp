@@ -9,11 +9,12 @@
 namespace echoform {
 namespace {
 
-/// Frames are estimated 2 s at a time, with at least 0.5 s of their future. Both are even.
+/// Frames are estimated 2 s at a time, with at least 0.5 s of their future. Both are even, to keep the
+/// odd and even series apart.
 constexpr int settled_frames = 256;
 constexpr int future_frames = 64;
 constexpr float all_decays = 1e5F;
-/// Of the work on a stretch that is cleaned.
+/// The first hearing's share of the work, for reports of progress.
 constexpr double first_hearing_share = 0.4;
 
 /// A frame that waits for its future.
@@ -55,7 +56,9 @@ class RoomStretchCleaner {
   void clean(RemovalAmounts amounts, const ProgressCallback& add_progress) {
     listener_.rewind();
     gate_.reset(static_cast<float>(stretch_.survey.room_chance()));
-    // The frames that are still to be heard lie further ahead than any that is subtracted reaches.
+    if (const auto under_db = stretch_.survey.noise_under_db())
+      removal_.tone().limit_clearance(static_cast<float>(*under_db));
+    // Cleaning in place is safe: no frame that is still to be heard overlaps one that has been cleaned.
     static_assert(future_frames >= room_overlap);
     for (int done = 0; done < frames_;) {
       const int heard_end = std::min(done + settled_frames + future_frames, frames_);
@@ -97,7 +100,7 @@ class RoomStretchCleaner {
   void survey_frame() {
     const Estimate& estimate = listener_.judge();
     stretch_.survey.add(listener_.stage(), estimate);
-    removal_.preview(estimate, FrameLevels(listener_.stage()));
+    removal_.tone().add(estimate, FrameLevels(listener_.stage()));
   }
 
   void keep_frame() {

@@ -5,6 +5,9 @@ namespace {
 
 /// Lower treats a room that fills only part of the time, and more dry voices with it.
 constexpr double least_room_chance = 0.35;
+/// But a room that is as plain as this for about 1.5 s is treated, however long the dry part.
+constexpr double plain_room_chance = 0.95;
+constexpr double least_plain_room_frames = 95;
 /// About 0.4 s. In less, no decay can be heard, and the network only guesses.
 constexpr double least_sounding_frames = 25;
 constexpr double least_music_chance = 0.5;
@@ -40,6 +43,7 @@ bool NoiseSurvey::add(const Cells& powers, const Estimate& estimate) {
   wanted_energy_ += wanted;
   if (wanted >= most_wanted_share * energy) return true;
   pause_frames_ += 1;
+  pause_energy_ += energy;
   pause_log_energies_ += std::log(energy);
   return false;
 }
@@ -47,6 +51,7 @@ bool NoiseSurvey::add(const Cells& powers, const Estimate& estimate) {
 void NoiseSurvey::add(const NoiseSurvey& other) {
   frames_ += other.frames_;
   pause_frames_ += other.pause_frames_;
+  pause_energy_ += other.pause_energy_;
   pause_log_energies_ += other.pause_log_energies_;
   energy_ += other.energy_;
   wanted_energy_ += other.wanted_energy_;
@@ -58,7 +63,8 @@ std::optional<double> NoiseSurvey::under_db() const {
   // Cells miss the noise under the voice, so pauses are better. Their geometric mean overlooks a stray loud one.
   const bool has_pauses = pause_frames_ > least_pause_share * frames_;
   const double noise = has_pauses ? std::exp(pause_log_energies_ / pause_frames_) * frames_ : noisy_cells_energy_;
-  const double rest = std::max(energy_ - noise, wanted_energy_);
+  const double noise_under_voice = noise * (1 - pause_frames_ / frames_);
+  const double rest = std::max(energy_ - pause_energy_ - noise_under_voice, wanted_energy_);
   constexpr double widest_ratio = 1e10;
   return 10 * std::log10(std::clamp(rest / (noise + least_power), 1 / widest_ratio, widest_ratio));
 }
@@ -74,6 +80,7 @@ void RoomSurvey::add(const TailSubtractor& stage, const Estimate& estimate) {
   if (!holds_more_than_noise || !stage.floor().sounding()) return;
   sounding_frames_ += 1;
   room_chances_ += estimate.room;
+  plain_room_frames_ += estimate.room > plain_room_chance ? 1 : 0;
   music_chances_ += estimate.music;
 }
 
@@ -83,13 +90,15 @@ void RoomSurvey::add(const RoomSurvey& other) {
   easily_heard_.add(other.easily_heard_);
   sounding_frames_ += other.sounding_frames_;
   room_chances_ += other.room_chances_;
+  plain_room_frames_ += other.plain_room_frames_;
   music_chances_ += other.music_chances_;
 }
 
 double RoomSurvey::room_chance() const { return room_chances_ / std::max(sounding_frames_, 1.0); }
 
 bool RoomSurvey::has_room() const {
-  return sounding_frames_ >= least_sounding_frames && room_chance() > least_room_chance && !is_music();
+  const bool heard = room_chance() > least_room_chance || plain_room_frames_ >= least_plain_room_frames;
+  return sounding_frames_ >= least_sounding_frames && heard && !is_music();
 }
 
 bool RoomSurvey::is_music() const {

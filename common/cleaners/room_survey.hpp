@@ -22,7 +22,7 @@ class NoiseSurvey {
 
  private:
   int first_cell_;
-  double frames_ = 0, pause_frames_ = 0, pause_log_energies_ = 0;
+  double frames_ = 0, pause_frames_ = 0, pause_energy_ = 0, pause_log_energies_ = 0;
   /// Of the input, of what is not noise, and of the cells that are mostly noise.
   double energy_ = 0, wanted_energy_ = 0, noisy_cells_energy_ = 0;
 };
@@ -47,7 +47,7 @@ class RoomSurvey {
 
  private:
   NoiseSurvey with_hum_, voice_band_, easily_heard_;
-  double sounding_frames_ = 0, room_chances_ = 0, music_chances_ = 0;
+  double sounding_frames_ = 0, room_chances_ = 0, plain_room_frames_ = 0, music_chances_ = 0;
 };
 
 }  // namespace echoform

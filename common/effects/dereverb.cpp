@@ -1,5 +1,7 @@
 #include "common/effects/dereverb.hpp"
 
+#include "common/blocks/fast_exp.hpp"
+
 namespace echoform {
 namespace {
 
@@ -50,12 +52,13 @@ void DeReverb::meter() noexcept {
       const float* before = input.row(0, row) + first;
       const float* after = listener_.stage().residual().row(0, row) + first;
       const float* removed = late_removed_.row(0, row) + first;
+      const float* filter = instant_filter_.log_gains().data() + first;
       const float tail_share = settings_.zero_latency ? removal_.room_share() : 0;
       const float late_share = settings_.zero_latency ? 0 : 1;
       powers.before += simd::vectorised_sum(end - first, [=](int k) { return before[k] * before[k]; });
       powers.after += simd::vectorised_sum(end - first, [=](int k) {
         const float left = before[k] - tail_share * (before[k] - after[k]) - late_share * removed[k];
-        return left * left;
+        return left * left * fast_exp(2 * (1 - late_share) * filter[k]);
       });
     }
     return powers;

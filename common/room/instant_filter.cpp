@@ -1,6 +1,7 @@
 #include "common/room/instant_filter.hpp"
 
 #include "common/blocks/fast_log.hpp"
+#include "common/room/bins.hpp"
 
 namespace echoform {
 namespace {
@@ -63,7 +64,7 @@ void InstantFilter::make_minimum_phase(Buffer& taps) noexcept {
 void InstantFilter::design(const Estimate& estimate, float presence, float noise) noexcept {
   std::swap(taps_[0], taps_[1]);
   taps_[1].idle = noise == 0;
-  if (taps_[1].idle) return;
+  if (taps_[1].idle) return clear_rows({&log_gains_});
 
   const float lowest = std::max(noise_kept_at(noise), deepest_instant_gain);
   const float sinking = 1 - framing_.smoothing(gain_sinking_s);

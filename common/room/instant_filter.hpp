@@ -18,6 +18,8 @@ class InstantFilter {
   void design(const Estimate& estimate, float presence, float noise) noexcept;
   /// Filters a piece of one channel in place. It starts `phase` samples into the hop.
   void apply(int channel, float* samples, int phase, int frames) noexcept;
+  /// By bin, as last designed.
+  [[nodiscard]] const Buffer& log_gains() const noexcept { return log_gains_; }
 
  private:
   /// Only what the filter adds to its input is kept, so that an idle filter changes no bit.

@@ -9,7 +9,7 @@ namespace {
 
 /// The envelope's power falls no faster than this. Longer is smoother, and blurs syllables.
 constexpr double release_s = 0.010;
-/// That holds in full up to the first of these, and not at all over the second, where consonants need their edges.
+/// The slow release fades out between these frequencies, since consonants need their edges.
 constexpr double soft_under_hz = 1000;
 constexpr double crisp_over_hz = 2000;
 /// A cell's power against its neighbours' is raised to 1 plus this. More clears the valleys, and thins the voice.

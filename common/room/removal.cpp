@@ -14,16 +14,19 @@ constexpr float gate_open_chance = 0.8F;
 constexpr double gate_opening_s = 0.08;
 constexpr double gate_closing_s = 0.4;
 
-/// Shorter would cut into soft speech in loud noise, which the floor does not hear.
+/// In loud noise, soft speech looks like a pause. A shorter wait would mute it.
 constexpr float long_pause_s = 0.8F;
 constexpr double pause_fade_s = 0.08;
 constexpr float sure_music_chance = 0.9F;
 
-/// Up to this amount, the output moves from the input to the result; beyond it only the gains deepen.
+/// Up to this amount, the control crossfades from the input to the treated sound. Beyond it, it deepens the gains.
 constexpr float full_share_amount = 0.5F;
 /// The power to which the room's gain is raised at the usual amount. At 1, it also takes more of the early
 /// reflections, which help a voice.
 constexpr float usual_depth = 0.85F;
+/// In a quiet recording, a cell that the network is unsure of is nearly always the voice. So its gain is raised by this
+/// factor there.
+constexpr float quiet_leniency = 2.5F;
 /// The network gives cube roots.
 constexpr float gain_exponent = 3;
 /// Keeps a gain's logarithm finite.
@@ -86,11 +89,12 @@ void Removal::choose(const Estimate& estimate, const FrameLevels& levels, Remova
   const float noise_kept = noise_kept_at(amounts.noise);
   tone_.add(estimate, levels);
   const Cells tone = tone_.least_gains(levels);
+  const float leniency = std::lerp(1.0F, quiet_leniency, tone_.quietness());
 
   Gains gains;
-  simd::vectorised(cell_count, [&, presence, share, depth, noise_kept](int k) {
-    const float without_noise = presence * fast_exp(log_gain(estimate.without_noise[k]));
-    const float noise_removed = (1 - noise_kept) * (1 - tone[k]) * (1 - without_noise);
+  simd::vectorised(cell_count, [&, presence, share, depth, noise_kept, leniency](int k) {
+    const float without_noise = presence * std::min(leniency * fast_exp(log_gain(estimate.without_noise[k])), 1.0F);
+    const float noise_removed = (1 - std::max(noise_kept, tone[k])) * (1 - without_noise);
     gains.input[k] = (1 - share) * (1 - noise_removed);
 
     // The room's gain stops at the steady noise, so that noise that is to stay does not pump.

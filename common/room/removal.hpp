@@ -43,8 +43,8 @@ class Removal {
   explicit Removal(const Framing& framing);
 
   void reset() noexcept;
-  /// Learns the voice's level from a frame that is not treated, so that a second hearing knows it from the start.
-  void preview(const Estimate& estimate, const FrameLevels& levels) noexcept { tone_.add(estimate, levels); }
+  /// So that a file's first hearing can teach it.
+  RoomTone& tone() noexcept { return tone_; }
   /// Call once for every frame, in order.
   void choose(const Estimate& estimate, const FrameLevels& levels, RemovalAmounts amounts,
               const RoomGate& gate) noexcept;

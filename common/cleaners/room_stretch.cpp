@@ -1,5 +1,6 @@
 #include "common/cleaners/room_stretch.hpp"
 
+#include <algorithm>
 #include <deque>
 #include <memory>
 
@@ -56,8 +57,10 @@ class RoomStretchCleaner {
   void clean(RemovalAmounts amounts, const ProgressCallback& add_progress) {
     listener_.rewind();
     gate_.reset(static_cast<float>(stretch_.survey.room_chance()));
-    if (const auto under_db = stretch_.survey.noise_under_db())
-      removal_.tone().limit_clearance(static_cast<float>(*under_db));
+    if (!clearances_db_.empty()) {
+      std::ranges::sort(clearances_db_);
+      removal_.tone().limit_clearance(clearances_db_[clearances_db_.size() / 2]);
+    }
     // Cleaning in place is safe: no frame that is still to be heard overlaps one that has been cleaned.
     static_assert(future_frames >= room_overlap);
     for (int done = 0; done < frames_;) {
@@ -101,6 +104,7 @@ class RoomStretchCleaner {
     const Estimate& estimate = listener_.judge();
     stretch_.survey.add(listener_.stage(), estimate);
     removal_.tone().add(estimate, FrameLevels(listener_.stage()));
+    if (listener_.stage().floor().sounding()) clearances_db_.push_back(removal_.tone().clearance_db());
   }
 
   void keep_frame() {
@@ -152,6 +156,8 @@ class RoomStretchCleaner {
   std::array<RoomNetwork::Memory, 2> memories_;
   RoomGate gate_;
   Removal removal_;
+  /// From the first hearing. Their median holds through a fade or a shout.
+  std::vector<float> clearances_db_;
   std::deque<WaitingFrame> waiting_;
   std::vector<Features> features_;
   Buffer samples_, real_, imaginary_;

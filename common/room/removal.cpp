@@ -26,7 +26,7 @@ constexpr float full_share_amount = 0.5F;
 constexpr float usual_depth = 0.85F;
 /// In a quiet recording, a cell that the network is unsure of is nearly always the voice. So its gain is raised by this
 /// factor there.
-constexpr float quiet_leniency = 2.5F;
+constexpr float quiet_leniency = 4;
 /// The network gives cube roots.
 constexpr float gain_exponent = 3;
 /// Keeps a gain's logarithm finite.

@@ -22,18 +22,18 @@ constexpr float mean_over_lowest_frame = 2;
 constexpr float clatter_gain = 0.3F;
 /// The network also removes a little of any voice, mostly low thumps. So that power is discounted, and taken only from
 /// this frequency up.
-constexpr float clatter_weight = 0.1F;
+constexpr float clatter_weight = 0.05F;
 constexpr double lowest_clatter_hz = 300;
 
 /// A recording turns from noisy to quiet as its noise sinks from the first to the second under the voice.
 constexpr float noisy_db = 21;
 constexpr float quiet_db = 28;
 /// The noise of a quiet recording ends up this far under the voice. Further nibbles more at the voice.
-constexpr float wanted_clearance_db = 45;
+constexpr float wanted_clearance_db = 42;
 /// What the network takes for noise is always turned down at least this far.
 constexpr float most_kept_gain = 0.5F;
 /// What is kept of other sounds stays this far under the voice, so that a slam in a quiet room still goes.
-constexpr float loudest_kept_db = -22;
+constexpr float loudest_kept_db = -18;
 
 inline float power_db(float power) noexcept { return 10 * std::log10(power); }
 

@@ -21,6 +21,8 @@ class RoomTone {
 
   /// The least gain for each cell of the input.
   [[nodiscard]] Cells least_gains(const FrameLevels& levels) const noexcept;
+  /// How far the noise lies under the voice.
+  [[nodiscard]] float clearance_db() const noexcept { return clearance_db_; }
   /// From 0 in a noisy recording to 1 in a quiet one.
   [[nodiscard]] float quietness() const noexcept;
 
@@ -40,7 +42,6 @@ class RoomTone {
   /// The lowest power of a frame in each of the last few spans of time, the latest first.
   std::array<float, 3> lowest_{};
   int frames_in_span_ = 0;
-  /// How far the noise lies under the voice.
   float clearance_db_ = 0;
   float most_clearance_db_ = std::numeric_limits<float>::max();
 };

@@ -131,7 +131,7 @@ class RoomStretchCleaner {
   }
 
   void subtract(int frame, const WaitingFrame& waiting, const Estimate& estimate, RemovalAmounts amounts) {
-    gate_.add(estimate, waiting.levels.sounding);
+    gate_.add(estimate, waiting.levels);
     removal_.choose(estimate, waiting.levels, amounts, gate_);
     const auto write_row = [&](int row, Buffer& removed) {
       removal_.write(waiting.spectra.row(0, row), waiting.spectra.row(0, 2 * channels_ + row), removed.data());

@@ -16,6 +16,9 @@ constexpr double least_music_chance = 0.5;
 constexpr double most_wanted_share = 0.02;
 /// Pauses measure the noise if they fill this share of the time.
 constexpr double least_pause_share = 0.02;
+/// A noise that lasts lies no more than this factor over the quietest twentieth of the frames.
+constexpr double quietest_share = 0.05;
+constexpr double lasting_over_quietest = 4;
 /// Noise is worth removing from 50 Hz up, is reported from 120 Hz up, and troubles a listener from 300 Hz up.
 constexpr int first_hum_cell = 2;
 constexpr int first_voice_cell = 4;
@@ -25,6 +28,25 @@ constexpr double inaudible_noise_db = 45;
 constexpr double troubling_noise_db = 30;
 
 }  // namespace
+
+void EnergyCounts::add(double energy) {
+  ++counts_by_db_[static_cast<int>(std::lround(10 * std::log10(energy)))];
+  ++count_;
+}
+
+void EnergyCounts::add(const EnergyCounts& other) {
+  for (const auto& [db, count] : other.counts_by_db_) counts_by_db_[db] += count;
+  count_ += other.count_;
+}
+
+double EnergyCounts::quantile(double share) const {
+  double counted = 0;
+  for (const auto& [db, count] : counts_by_db_) {
+    counted += count;
+    if (counted >= share * count_) return std::pow(10, db / 10.0);
+  }
+  return 0;
+}
 
 bool NoiseSurvey::add(const Cells& powers, const Estimate& estimate) {
   double energy = 0;
@@ -38,32 +60,37 @@ bool NoiseSurvey::add(const Cells& powers, const Estimate& estimate) {
     if (gain * gain < most_wanted_share) noisy_cells_energy_ += power;
   }
   if (energy <= least_power) return false;
-  frames_ += 1;
+  frames_.add(energy);
   energy_ += energy;
   wanted_energy_ += wanted;
   if (wanted >= most_wanted_share * energy) return true;
-  pause_frames_ += 1;
+  pauses_.add(energy);
   pause_energy_ += energy;
-  pause_log_energies_ += std::log(energy);
   return false;
 }
 
 void NoiseSurvey::add(const NoiseSurvey& other) {
-  frames_ += other.frames_;
-  pause_frames_ += other.pause_frames_;
+  frames_.add(other.frames_);
+  pauses_.add(other.pauses_);
   pause_energy_ += other.pause_energy_;
-  pause_log_energies_ += other.pause_log_energies_;
   energy_ += other.energy_;
   wanted_energy_ += other.wanted_energy_;
   noisy_cells_energy_ += other.noisy_cells_energy_;
 }
 
+double NoiseSurvey::noise_energy() const {
+  // Cells miss the noise under the voice, so pauses are better. Their median overlooks a slam or a fade.
+  if (pauses_.count() <= least_pause_share * frames_.count()) return noisy_cells_energy_;
+  const double in_a_pause = pauses_.quantile(0.5);
+  // Where the network keeps a faint room tone, its only pauses are breaths, which do not go on under the voice.
+  const double lasting = std::min(in_a_pause, lasting_over_quietest * frames_.quantile(quietest_share));
+  return in_a_pause * pauses_.count() + lasting * (frames_.count() - pauses_.count());
+}
+
 std::optional<double> NoiseSurvey::under_db() const {
-  if (frames_ == 0) return std::nullopt;
-  // Cells miss the noise under the voice, so pauses are better. Their geometric mean overlooks a stray loud one.
-  const bool has_pauses = pause_frames_ > least_pause_share * frames_;
-  const double noise = has_pauses ? std::exp(pause_log_energies_ / pause_frames_) * frames_ : noisy_cells_energy_;
-  const double noise_under_voice = noise * (1 - pause_frames_ / frames_);
+  if (frames_.count() == 0) return std::nullopt;
+  const double noise = noise_energy();
+  const double noise_under_voice = noise * (1 - pauses_.count() / frames_.count());
   const double rest = std::max(energy_ - pause_energy_ - noise_under_voice, wanted_energy_);
   constexpr double widest_ratio = 1e10;
   return 10 * std::log10(std::clamp(rest / (noise + least_power), 1 / widest_ratio, widest_ratio));

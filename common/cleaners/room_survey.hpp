@@ -1,10 +1,26 @@
 #pragma once
 
+#include <map>
 #include <optional>
 
 #include "common/room/network.hpp"
 
 namespace echoform {
+
+/// How many frames had each energy, to the nearest dB.
+class EnergyCounts {
+ public:
+  void add(double energy);
+  void add(const EnergyCounts& other);
+
+  [[nodiscard]] double count() const { return count_; }
+  /// The energy that this share of them do not exceed.
+  [[nodiscard]] double quantile(double share) const;
+
+ private:
+  std::map<int, int> counts_by_db_;
+  double count_ = 0;
+};
 
 /// Measures noise against the rest of the sound, in the cells from a given one up.
 class NoiseSurvey {
@@ -21,8 +37,11 @@ class NoiseSurvey {
   [[nodiscard]] double noisy_share() const { return noisy_cells_energy_ / (energy_ + least_power); }
 
  private:
+  [[nodiscard]] double noise_energy() const;
+
   int first_cell_;
-  double frames_ = 0, pause_frames_ = 0, pause_energy_ = 0, pause_log_energies_ = 0;
+  EnergyCounts frames_, pauses_;
+  double pause_energy_ = 0;
   /// Of the input, of what is not noise, and of the cells that are mostly noise.
   double energy_ = 0, wanted_energy_ = 0, noisy_cells_energy_ = 0;
 };

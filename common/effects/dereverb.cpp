@@ -71,9 +71,10 @@ void DeReverb::end_frame() noexcept {
   const TailSubtractor& stage = listener_.stage();
   const Estimate& estimate = listener_.judge();
   decay_.add(stage.input_power().data());
-  gate_.add(estimate, stage.floor().sounding());
+  const FrameLevels levels(stage);
+  gate_.add(estimate, levels);
   const RemovalAmounts amounts{.room = settings_.amount, .noise = settings_.noise};
-  removal_.choose(estimate, FrameLevels(stage), amounts, gate_);
+  removal_.choose(estimate, levels, amounts, gate_);
   instant_filter_.design(estimate, gate_.presence(), instant_.rests_at(0) ? 0 : settings_.noise);
 
   const float share = removal_.room_share();

@@ -1,5 +1,7 @@
 #include "common/room/removal.hpp"
 
+#include <numeric>
+
 #include "common/blocks/fast_exp.hpp"
 #include "common/blocks/fast_log.hpp"
 #include "common/blocks/simd.hpp"
@@ -13,6 +15,10 @@ constexpr float gate_open_chance = 0.8F;
 /// It follows the network quickly upwards, to help the first word, and slowly downwards, so as not to flutter.
 constexpr double gate_opening_s = 0.08;
 constexpr double gate_closing_s = 0.4;
+/// The linear stage predicts a held note as if it were a tail, and the network takes seconds to notice one. It is a
+/// sound whose power stays within this factor for this long, as no speech does.
+constexpr float held_note_ripple = 1.25F;
+constexpr float held_note_s = 0.35F;
 
 /// In loud noise, soft speech looks like a pause. A shorter wait would mute it.
 constexpr float long_pause_s = 0.8F;
@@ -23,10 +29,12 @@ constexpr float sure_music_chance = 0.9F;
 constexpr float full_share_amount = 0.5F;
 /// The power to which the room's gain is raised at the usual amount. At 1, it also takes more of the early
 /// reflections, which help a voice.
-constexpr float usual_depth = 0.85F;
+constexpr float usual_depth = 0.78F;
 /// In a quiet recording, a cell that the network is unsure of is nearly always the voice. So its gain is raised by this
 /// factor there.
 constexpr float quiet_leniency = 4;
+/// Where noise stays, it softens the syllables' ends by itself. More polish would put back more of the room.
+constexpr float room_polish_share = 0.6F;
 /// The network gives cube roots.
 constexpr float gain_exponent = 3;
 /// Keeps a gain's logarithm finite.
@@ -42,16 +50,28 @@ void RoomGate::reset(float chance) noexcept {
   chance_ = chance;
   pause_s_ = 0;
   presence_ = 1;
+  held_power_ = 0;
+  held_s_ = 0;
 }
 
-void RoomGate::add(const Estimate& estimate, bool sounding) noexcept {
+bool RoomGate::is_held_note(const FrameLevels& levels) noexcept {
+  const float power = std::reduce(levels.recent.begin(), levels.recent.end());
+  const bool is_even = power < held_note_ripple * held_power_ && held_power_ < held_note_ripple * power;
+  if (!is_even) held_power_ = power;
+  held_s_ = is_even ? std::min(held_s_ + static_cast<float>(framing_.hop_s()), 2 * held_note_s) : 0;
+  return held_s_ > held_note_s;
+}
+
+void RoomGate::add(const Estimate& estimate, const FrameLevels& levels) noexcept {
+  const bool sounding = levels.sounding;
+  const float room = is_held_note(levels) ? 0 : estimate.room;
   // Dense music can stay near its own floor for a while.
   const bool is_pause = !sounding && estimate.music < sure_music_chance;
   pause_s_ = is_pause ? std::min(pause_s_ + static_cast<float>(framing_.hop_s()), 2 * long_pause_s) : 0;
   presence_ = pause_s_ > long_pause_s ? presence_ * (1 - framing_.smoothing(pause_fade_s)) : 1;
   if (!sounding) return;
-  const float pace = framing_.smoothing(estimate.room > chance_ ? gate_opening_s : gate_closing_s);
-  chance_ += pace * (estimate.room - chance_);
+  const float pace = framing_.smoothing(room > chance_ ? gate_opening_s : gate_closing_s);
+  chance_ += pace * (room - chance_);
 }
 
 float RoomGate::openness() const noexcept {
@@ -107,7 +127,8 @@ void Removal::choose(const Estimate& estimate, const FrameLevels& levels, Remova
     gains.residual[k] = share * (without_both + noise_kept * (without_room - without_both));
   });
   // A dry voice in a quiet recording needs no polish.
-  polish(gains, levels, std::max(share, (1 - noise_kept) * (1 - tone_.quietness())));
+  const float for_noise = (1 - noise_kept) * std::max(share, 1 - tone_.quietness());
+  polish(gains, levels, std::max(room_polish_share * share, for_noise));
 
   spread_over_bins(gains.input, input_gains_);
   spread_over_bins(gains.residual, residual_gains_);

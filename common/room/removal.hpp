@@ -25,16 +25,19 @@ class RoomGate {
 
   void reset(float chance = 0) noexcept;
   /// Pauses tell nothing, so the gate holds through them.
-  void add(const Estimate& estimate, bool sounding) noexcept;
+  void add(const Estimate& estimate, const FrameLevels& levels) noexcept;
   /// From 0 to 1.
   [[nodiscard]] float openness() const noexcept;
   /// A further gain where noise is removed: 1 while anything sounds, sinking to 0 in a long pause.
   [[nodiscard]] float presence() const noexcept { return presence_; }
 
  private:
+  bool is_held_note(const FrameLevels& levels) noexcept;
+
   Framing framing_;
   float chance_ = 0;
   float pause_s_ = 0, presence_ = 1;
+  float held_power_ = 0, held_s_ = 0;
 };
 
 /// Turns the network's estimate and the controls into what is to be subtracted from a frame.

@@ -48,6 +48,30 @@ BOOST_AUTO_TEST_CASE(a_short_clip_and_a_noisy_room_are_not_declined) {
   BOOST_TEST(std::abs(found.noise_under_db.value_or(0) - 10) < 2);
 }
 
+BOOST_AUTO_TEST_CASE(a_room_in_a_part_of_a_recording_is_not_declined) {
+  const InRoom room(0.7, 1, 4);
+  MemoryTrack track({joined(speech(rate, 12, 8), room.heard)}, rate);
+  BOOST_TEST(remove_reverb(track, {.amount = 0.7F}, [](double) {}).reverberant);
+  BOOST_TEST(room.gain_db(joined({}, part(track.samples[0], size_t{12} * rate)), 1) > 1.5);
+}
+
+BOOST_AUTO_TEST_CASE(neither_a_slam_nor_a_fade_out_hides_the_noise) {
+  const Signal voice = joined(speech(rate, 4), Signal(size_t{4} * rate));
+  const Signal hiss = noise(voice.size());
+  const Signal noisy = mixed(voice, hiss, std::sqrt(energy(voice) / energy(hiss) / 10));
+  Signal marred = noisy;
+  const Signal slam = decaying_noise(0.25, 0.25, rate, 2);
+  for (size_t i = 0; i < slam.size(); ++i) marred[size_t{6} * rate + i] += slam[i];
+  for (int i = 0; i < rate; ++i) marred[marred.size() - 1 - i] *= std::pow(static_cast<float>(i) / rate, 4.0F);
+
+  MemoryTrack track({marred}, rate);
+  const FoundRoom found = remove_reverb(track, {.noise = 1}, [](double) {});
+  BOOST_TEST(std::abs(found.noise_under_db.value_or(0) - 10) < 5);
+  const size_t from = 43 * rate / 10;
+  BOOST_TEST(db(energy(part(track.samples[0], from, from + rate / 3)) / energy(part(noisy, from, from + rate / 3))) <
+             -30);
+}
+
 BOOST_AUTO_TEST_CASE(music_is_not_taken_for_a_room) {
   Signal tune;
   for (const int semitone : {0, 4, 7, 12, 9, 5, 2, 7, 4, 0, 5, 9}) {

@@ -169,12 +169,27 @@ BOOST_AUTO_TEST_CASE(a_quiet_recording_keeps_its_room_tone_but_not_its_knocks) {
   const Signal fan = convolved(noise(voice.size()), Signal(24, 1));
   const Signal quiet = mixed(voice, fan, std::pow(10, (-36 - pause_level_db(fan)) / 20));
   const double tone_db = pause_level_db(dereverberated(quiet, {{"noise", 1}, {"amount", 0}}));
-  BOOST_TEST(tone_db < -40);
-  BOOST_TEST(tone_db > -50);
+  BOOST_TEST(std::abs(tone_db + 42) < 4);
 
   const Signal knock = joined(Signal(size_t{54} * rate / 10), decaying_noise(0.15, 0.2, rate, 0.3F));
   const Signal knocked = mixed(quiet, joined(knock, Signal(quiet.size() - knock.size())));
   BOOST_TEST(pause_level_db(dereverberated(knocked, {{"noise", 1}, {"amount", 0}})) < pause_level_db(knocked) - 12);
+}
+
+BOOST_AUTO_TEST_CASE(neither_a_fade_in_nor_a_shout_makes_a_noisy_recording_pass_for_a_quiet_one) {
+  const Signal voice = joined(speech(rate, 6), Signal(rate));
+  const Signal hiss = noise(voice.size(), 1, 0.01F);
+  Signal faded = mixed(voice, hiss);
+  Signal shouted = voice;
+  for (int i = 0; i < rate; ++i) {
+    faded[i] *= std::pow(static_cast<float>(i) / rate, 4.0F);
+    shouted[4 * rate + i] *= 20;
+  }
+  for (const Signal& input : {faded, mixed(shouted, hiss)}) {
+    const Signal output = dereverberated(input, {{"noise", 1}, {"amount", 0}});
+    const size_t from = 63 * rate / 10;
+    BOOST_TEST(db(energy(part(output, from, from + rate / 3)) / energy(part(hiss, from, from + rate / 3))) < -30);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(noise_stays_away_while_no_one_talks) {
@@ -191,10 +206,12 @@ BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_level) {
 BOOST_AUTO_TEST_CASE(it_tells_how_much_it_removes) {
   const Signal hiss = noise(size_t{3} * rate, 1, 0.02F);
   for (const auto& [amount, reduction_db] : {std::pair{0.0F, 0.0}, {0.5F, -db(0.25 * 0.25)}}) {
-    Rig rig("dereverb", rate, {{"amount", 0}, {"noise", amount}});
-    rig.run(hiss);
-    BOOST_TEST(std::abs(rig.get("reduction") - reduction_db) < 1);
-    BOOST_TEST(std::abs(rig.get("removed_4") - reduction_db) < 1);
+    for (const float zero_latency : {0.0F, 1.0F}) {
+      Rig rig("dereverb", rate, {{"amount", 0}, {"noise", amount}, {"zero_latency", zero_latency}});
+      rig.run(hiss);
+      BOOST_TEST(std::abs(rig.get("reduction") - reduction_db) < 1);
+      BOOST_TEST(std::abs(rig.get("removed_4") - reduction_db) < 1);
+    }
   }
 }
 

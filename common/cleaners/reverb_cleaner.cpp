@@ -63,6 +63,8 @@ class SceneCleaner {
         overlap_(std::lround(stretch_overlap_s * track.rate())) {
     const int64_t longest = std::min<int64_t>(std::lround(room_stretch_s * track.rate()), most_stretch_frames);
     count_ = static_cast<int>((track.frames() + longest - 1) / longest);
+    // An odd one at the end would leave the second core idle.
+    if (count_ > 1) count_ += count_ % 2;
   }
 
   /// `heard` is given each stretch in turn.

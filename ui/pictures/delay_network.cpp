@@ -38,8 +38,8 @@ Phasor cuts_at(const DelayNetwork& network, double hz) {
 }  // namespace
 
 std::vector<DelayNetwork::Path> DelayNetwork::repeats(double until_ms) const {
-  const double middle_hz = std::sqrt(std::max(low_cut_hz, 1.0) * (high_cut_hz > 0 ? high_cut_hz : rate / 2));
-  const double cut_gain = std::abs(cuts_at(*this, middle_hz));
+  const double passed_hz = std::sqrt(std::max(low_cut_hz, 1.0) * (high_cut_hz > 0 ? high_cut_hz : rate / 2));
+  const double cut_gain = std::abs(cuts_at(*this, passed_hz));
   std::map<int64_t, Path> coming;
   const auto send = [&](const Path& from, const Path& along) {
     const double ms = from.ms + along.ms;

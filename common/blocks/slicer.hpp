@@ -26,7 +26,8 @@ class Slicer {
     void await_resume() const noexcept {}
   };
 
-  /// Await this after a piece of work. It pauses the task once the slice's credit is used up.
+  /// Await this after a piece of work. It pauses the task once the slice's credit is used up. A bare number in a cost
+  /// is the measured time for one sample or bin; it sets only how evenly the work is spread.
   [[nodiscard]] Pause spend(double cost) noexcept {
     credit_ -= cost;
     return {*this};

@@ -211,9 +211,9 @@ const Frames* EchoRemover::process(const Frames& heard, float strength) noexcept
   ++frames_;
   reference_.end_hop();
   add_up_powers(heard, heard_power_);
-  // Unequal shares, so that microphones of opposite polarity do not cancel.
-  simd::vectorised(lock_.bins(),
-                   [&](int bin) { heard_mix_.set(bin, 0.55F * heard.front().at(bin) + 0.45F * heard.back().at(bin)); });
+  simd::vectorised(lock_.bins(), [&](int bin) {
+    heard_mix_.set(bin, left_mix_share * heard.front().at(bin) + right_mix_share * heard.back().at(bin));
+  });
   // A muted microphone says nothing of the path or of the noise.
   const bool muted = total_of(heard_power_) == 0;
   sounding_frames_ = muted ? 0 : std::min(sounding_frames_ + 1, Grid::hops_a_frame);

@@ -10,6 +10,7 @@ namespace {
 
 /// Trades leakage from near bins against leakage from far ones.
 constexpr double kaiser_beta = 6;
+constexpr int bessel_terms = 25;
 /// The power of the sine that tapers the synthesis window. Lower averages the frames better; higher joins them more
 /// smoothly when their gains differ.
 constexpr double taper_power = 0.6;
@@ -20,7 +21,7 @@ double kaiser_at(double place) {
   const double quarter_square = kaiser_beta * kaiser_beta * place * (1 - place);
   double sum = 0;
   double term = 1;
-  for (int k = 1; k < 25; ++k) {
+  for (int k = 1; k < bessel_terms; ++k) {
     term *= quarter_square / (k * k);
     sum += term;
   }

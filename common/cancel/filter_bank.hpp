@@ -15,12 +15,16 @@ inline constexpr int group_width = 16;
 inline constexpr float least_power = 1e-18F;
 /// Bins overlap their neighbours in time and frequency, so each tells this much of what an independent one would.
 inline constexpr double independent_share = 0.3;
+/// Two channels are mixed in unequal shares, so that they do not cancel if their polarity is opposite.
+inline constexpr float left_mix_share = 0.55F;
+inline constexpr float right_mix_share = 0.45F;
 
 /// Frames of 32 ms or a little less, every quarter of that, and how their bins are laid out.
 struct Grid : Framing {
+  static constexpr double longest_frame_s = 0.032;
   static constexpr int hops_a_frame = 4;
 
-  explicit Grid(double its_rate) : Framing(its_rate, 0.032, hops_a_frame), row_size(bins() + group_width) {}
+  explicit Grid(double its_rate) : Framing(its_rate, longest_frame_s, hops_a_frame), row_size(bins() + group_width) {}
 
   [[nodiscard]] int hops_in(double seconds) const noexcept { return static_cast<int>(std::ceil(seconds / hop_s())); }
   [[nodiscard]] double hz_of(int bin) const noexcept { return bin * rate / size; }

@@ -17,6 +17,8 @@ constexpr double evidence_s = 0.8;
 /// The evidence that the loudspeaker is straight, and more that only slows the first steps.
 constexpr double straight_evidence = 3;
 constexpr double step_damping = 100;
+/// Scaling the diagonal by this keeps the matrix positive, although its sums were rounded to single precision.
+constexpr double diagonal_margin = 1.0001;
 constexpr double most_amount = 4;
 /// When the peak rises, the evidence falls by this power of the rise, since quieter sound says little about louder.
 constexpr double staleness_power = 8;
@@ -42,8 +44,10 @@ Column solve_positive(std::array<Column, LoudspeakerCurve::shapes> matrix, Colum
 std::array<float, LoudspeakerCurve::shapes> shapes_at(float sample) {
   const float x = std::min(std::max(sample, -1.0F), 1.0F);
   const float size = std::abs(x);
-  return {x * (size - 0.3F), x * (size * (size - 0.85F) + 0.135F), x * x,
-          x * (size * (size * (size - 1.4F) + 0.53F) - 0.048F)};
+  const float quadratic = x * (size - 0.3F);
+  const float cubic = x * (size * (size - 0.85F) + 0.135F);
+  const float quartic = x * (size * (size * (size - 1.4F) + 0.53F) - 0.048F);
+  return {quadratic, cubic, x * x, quartic};
 }
 
 }  // namespace
@@ -118,8 +122,7 @@ void LoudspeakerCurve::learn(const PathFilter& path, const Frame& error, const B
       information_[j][k] = information_[k][j] = kept * information_[k][j] + product(heard_[k], heard_[j]);
   }
   auto damped = information_;
-  // The factor keeps the matrix positive, although its sums were rounded to single precision.
-  for (int k = 0; k < shapes; ++k) damped[k][k] = 1.0001 * damped[k][k] + straight_evidence + step_damping;
+  for (int k = 0; k < shapes; ++k) damped[k][k] = diagonal_margin * damped[k][k] + straight_evidence + step_damping;
   const Column step = solve_positive(damped, slope);
   for (int k = 0; k < shapes; ++k) amounts_[k] = std::clamp(amounts_[k] + step[k], -most_amount, most_amount);
 }

@@ -15,6 +15,8 @@ namespace {
 /// Both signals are cut down to the lowest bins of half-overlapping frames, which makes a rate of about 8 kHz.
 constexpr int sketch_frame = 256;
 constexpr int sketch_hop = sketch_frame / 2;
+/// The sketch is clipped at so many times its usual size, since any click would match any other.
+constexpr float sketch_clip = 2.5F;
 /// The recording is matched a window of about 4 s at a time. Longer finds a fainter leak, unless the clocks drift.
 constexpr int window_hops = 256;
 constexpr int window_size = window_hops * sketch_hop;
@@ -73,8 +75,7 @@ class Sketch {
     std::vector<float> one(samples_.size());
     for (int k = 0; k < channels_; ++k) {
       track_.read(first_channel_ + k, start, one);
-      // Unequal shares, so that channels of opposite polarity do not cancel.
-      const float share = k == 0 ? 0.55F : 0.45F;
+      const float share = k == 0 ? left_mix_share : right_mix_share;
       for (size_t i = 0; i < one.size(); ++i) samples_[i] += share * sanitised(one[i]);
     }
   }
@@ -101,8 +102,7 @@ class Sketch {
         phases[bin] = value / std::sqrt(power(value) + least_power);
       }
       small_fft_.inverse(phases.data(), small.data());
-      // Clipped, since any click would match any other.
-      const float most = 2.5F * std::sqrt(static_cast<float>(sketch_frame));
+      const float most = sketch_clip * std::sqrt(static_cast<float>(sketch_frame));
       for (int i = 0; i < sketch_frame; ++i)
         sketch[hop * sketch_hop + i] += scale * taper[i] * std::clamp(small[i], -most, most);
     }

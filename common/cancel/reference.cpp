@@ -65,7 +65,9 @@ void Reference::end_hop() noexcept {
   const bool silent = std::max(left_energy, right_energy) < silence;
   silent_hops_ = silent ? one_more(silent_hops_) : 0;
   if (!silent && left_ == 0 && right_ == 0) {
-    left_ = left_energy <= mono_share * right_energy ? 0 : right_energy <= mono_share * left_energy ? 1 : 0.5F;
+    left_ = 0.5F;
+    if (right_energy <= mono_share * left_energy) left_ = 1;
+    if (left_energy <= mono_share * right_energy) left_ = 0;
     right_ = 1 - left_;
   }
   const bool mono = energy_of(right_, -left_) < silence + mono_share * (left_energy + right_energy);
@@ -82,8 +84,7 @@ void Reference::mix(int late, float left, float right) noexcept {
 }
 
 void Reference::analyse_mix(FilterBank& bank, Frame& frame) noexcept {
-  // Unequal shares, so that channels of opposite polarity do not cancel.
-  mix(0, 0.55F, 0.45F);
+  mix(0, left_mix_share, right_mix_share);
   bank.analyse(samples_.data(), frame);
 }
 

@@ -21,6 +21,8 @@ constexpr int most_stretches_in_hand = 3;
 /// Two channels hear one scene if their loudness, step by step, correlates at least this well.
 constexpr double loudness_step_s = 0.1;
 constexpr double least_shared_loudness = 0.6;
+/// Loudness grows about as this power of energy.
+constexpr double loudness_exponent = 0.25;
 
 struct LoudnessCorrelation {
   void add(double a, double b) {
@@ -33,8 +35,10 @@ struct LoudnessCorrelation {
   }
   /// Pearson's.
   [[nodiscard]] double coefficient() const {
-    return (count * sum_ab - sum_a * sum_b) /
-           std::sqrt(std::max((count * sum_aa - sum_a * sum_a) * (count * sum_bb - sum_b * sum_b), 1e-300));
+    const double covariance = count * sum_ab - sum_a * sum_b;
+    const double variance_a = count * sum_aa - sum_a * sum_a;
+    const double variance_b = count * sum_bb - sum_b * sum_b;
+    return covariance / std::sqrt(std::max(variance_a * variance_b, 1e-300));
   }
   double count = 0, sum_a = 0, sum_b = 0, sum_aa = 0, sum_bb = 0, sum_ab = 0;
 };
@@ -46,7 +50,8 @@ bool is_one_scene(const Track& track) {
   for (int64_t start = 0; start < track.frames(); start += static_cast<int64_t>(samples.size())) {
     const auto level = [&](int channel) {
       track.read(channel, start, samples);
-      return std::pow(std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0), 0.25);
+      const double energy = std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0);
+      return std::pow(energy, loudness_exponent);
     };
     loudness.add(level(0), level(1));
   }

@@ -1,4 +1,4 @@
-// What is said of an echo, whichever model found it.
+// An echo as it is reported to the user, whichever model found it.
 #pragma once
 
 #include <cmath>
@@ -12,6 +12,9 @@ namespace echoform {
 /// An earlier copy is not heard apart from its source, but makes it sound hollow.
 inline constexpr double shortest_echo_s = 0.015;
 inline constexpr double longest_echo_s = 2;
+/// Fits may go a little past both limits, so that an echo right at one is not lost.
+inline constexpr double shortest_fitted_s = 0.95 * shortest_echo_s;
+inline constexpr double longest_fitted_s = 1.01 * longest_echo_s;
 inline constexpr double sound_speed_m_s = 343;
 
 enum class EchoKind {
@@ -25,11 +28,11 @@ enum class EchoKind {
 
 struct Echo {
   double delay_s = 0;
-  /// Beside the first arrival, so over 1 for a copy that is louder than its source.
+  /// Relative to the first arrival, so over 1 for a copy that is louder than its source.
   double strength = 0;
   EchoKind kind = EchoKind::copy;
   bool muffled = false;
-  /// The strength of each further repeat beside the one before, or 0 if it comes once.
+  /// The strength of each further repeat relative to the one before, or 0 if it comes once.
   double feedback = 0;
   /// How fast the delay grows, in microseconds a second.
   double drift_ppm = 0;

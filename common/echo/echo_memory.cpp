@@ -17,9 +17,15 @@ constexpr int float_digits = 9;
 constexpr int response_digits = 5;
 /// No model has a larger tap or gain.
 constexpr float largest_value = 2;
+/// After hours of drift, a path's delay at time 0 can lie far outside the range of echoes.
+constexpr double farthest_path_s = 1e4;
+/// Bounds the feedback where there are no copies yet to multiply it by.
+constexpr float least_counted_gain = 0.01F;
+constexpr double lowest_saved_rate = 1000;
+constexpr double highest_saved_rate = 768000;
 
 bool is_sane(float value) { return std::abs(value) <= largest_value; }
-bool is_sample_rate(double rate) { return rate >= 1000 && rate <= 768000; }
+bool is_sample_rate(double rate) { return rate >= lowest_saved_rate && rate <= highest_saved_rate; }
 
 void write_copies(std::ostream& text, int channel, const CopySet& copies) {
   for (const Copy& copy : copies) {
@@ -87,7 +93,7 @@ struct EntryReader {
 
   bool read_feedback(CopySet& copies) const {
     words >> copies.feedback;
-    return words && is_sane(copies.feedback * std::max(copies.summed_gain(), 0.01F));
+    return words && is_sane(copies.feedback * std::max(copies.summed_gain(), least_counted_gain));
   }
 
   bool read_doubling(Doubling& doubling) const {
@@ -100,8 +106,7 @@ struct EntryReader {
   bool read_path(Path& path) const {
     words >> path.delay_s >> path.drift >> path.gain >> path.feedback >> path.intermittent;
     path.delay_s /= saved_rate;
-    // After hours of drift, the delay at time 0 can lie far outside the range of echoes.
-    const bool timed = std::abs(path.delay_s) < 1e4 && std::abs(path.drift) <= most_drift;
+    const bool timed = std::abs(path.delay_s) < farthest_path_s && std::abs(path.drift) <= most_drift;
     const bool stable = std::abs(path.gain) < 1 && std::abs(path.gain * (1 - path.feedback)) < 1;
     return words && timed && stable;
   }

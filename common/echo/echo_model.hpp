@@ -1,5 +1,5 @@
-// The two faces of an echo model: a tracker for live sound, and a cleaner for files. Behind both, a model finds
-// candidates, fits them, judges the fit and cancels what convinces.
+// The two interfaces of an echo model: a tracker for live sound, and a cleaner for files. Both find candidates, fit
+// them, and cancel those whose fit passes the model's tests.
 #pragma once
 
 #include <cstdint>
@@ -11,8 +11,11 @@
 
 namespace echoform {
 
-/// How far back any model's delay can reach, with room for its interpolation.
-inline int echo_reach(double rate) noexcept { return static_cast<int>(1.01 * longest_echo_s * rate) + 160; }
+/// How many samples back any model's delay can reach.
+inline int echo_reach(double rate) noexcept {
+  constexpr int interpolation_margin = 160;
+  return static_cast<int>(longest_fitted_s * rate) + interpolation_margin;
+}
 
 struct ChannelMemory;
 
@@ -31,7 +34,7 @@ class EchoTracker : public Sliced {
   virtual Task<bool> examine(int channel) = 0;
   /// Makes `cancel` use the model in `memory`.
   virtual Task<> recall(int channel, const ChannelMemory& memory) = 0;
-  /// Whatever a held model needs to stay right.
+  /// Called instead of `examine` while the model is held, so that it can follow a drifting delay.
   virtual Task<> maintain(int /*channel*/) { co_return; }
 
   virtual void store(int channel, ChannelMemory& memory) const noexcept = 0;
@@ -39,7 +42,7 @@ class EchoTracker : public Sliced {
   virtual void list(int channel, Echoes& echoes) const noexcept = 0;
   /// From 0 if cancelling helps by chance alone, to 1 if it always does.
   [[nodiscard]] virtual float confidence(int channel) const noexcept = 0;
-  /// The rest after a look that changed nothing.
+  /// How long to wait after an `examine` that changed nothing.
   [[nodiscard]] virtual double pause_s() const noexcept = 0;
 
  private:
@@ -53,14 +56,14 @@ inline constexpr double stretch_history_s = 3;
 struct Stretch {
   /// The place of input[0] in the file.
   int64_t start = 0;
-  /// As many samples of input as `cleaned_before` has come before it in memory.
+  /// Earlier input lies before it in memory, as far back as `cleaned_before` goes.
   std::span<const float> input;
   /// The `stretch_history_s` of cleaned sound that came before.
   std::span<const float> cleaned_before;
   /// How much of it will be kept. The rest only shows what comes next, and starts the next stretch.
   int kept = 0;
 
-  /// What echoed before the stretch, in a model with this feedback: as much of it as `source` holds.
+  /// Fills `source` with the signal that fed the echo just before the stretch, in a model with this feedback.
   void source_before(float feedback, std::span<float> source) const noexcept {
     const float* raw = input.data() - source.size();
     const std::span cleaned = cleaned_before.last(source.size());

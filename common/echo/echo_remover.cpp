@@ -8,8 +8,9 @@ namespace {
 
 constexpr int slice_frames = 32;
 
-/// The nanoseconds that a tracker may think for each frame at 48 kHz. More locks sooner. Only for the first seconds of
-/// a new path do the copies and the path both get much; then the one that is needed keeps it.
+/// The nanoseconds of analysis that a tracker gets for each frame at this rate. More locks sooner. The copies and the
+/// path both get their full credit only in the first seconds of a new path; after that, only the one in use does.
+constexpr double credited_rate = 48000;
 constexpr double doubling_credit = 25;
 constexpr double full_copies_credit = 220;
 constexpr double beaten_copies_credit = 70;
@@ -17,7 +18,10 @@ constexpr double full_path_credit = 190;
 constexpr double searching_path_credit = 80;
 constexpr double beaten_path_credit = 45;
 constexpr double new_path_s = 8;
-/// On the trail of a further copy the copies get so many times their credit, for this long, and this share of the time.
+/// Enough to end any task at once.
+constexpr double recall_credit = 1e9;
+/// While a further copy is suspected, the copies get so many times their credit, for at most this long at a time and
+/// this share of all the time.
 constexpr double sprint_speed = 3;
 constexpr double longest_sprint_s = 3;
 constexpr double sprint_share = 0.05;
@@ -64,7 +68,7 @@ void EchoRemover::restart() noexcept {
     // Held models work from the first sample.
     for (int channel = 0; channel < channels_ && position_ == 0; ++channel) {
       const Task<> recall = schedule.tracker.recall(channel, learning_ ? no_memory_ : memory_.channels[channel]);
-      while (!recall.done()) schedule.slicer.run(1e9);
+      while (!recall.done()) schedule.slicer.run(recall_credit);
       referees_[channel].reset(steady_rules, !path_.outline(channel).empty());
     }
     schedule.slicer.reset();
@@ -101,7 +105,8 @@ Task<> EchoRemover::Schedule::run(EchoRemover& remover) {
       remover.changed_ = remover.changed_ || changed;
       busy = busy || changed;
     }
-    const int64_t until = remover.position_ + (busy ? 1 : static_cast<int64_t>(tracker.pause_s() * remover.rate_));
+    const auto pause = static_cast<int64_t>(tracker.pause_s() * remover.rate_);
+    const int64_t until = remover.position_ + (busy ? 1 : pause);
     while (remover.position_ < until) co_await slicer.rest();
   }
 }
@@ -132,7 +137,8 @@ void EchoRemover::cancel(int channel, const float* in, float* out, int frames) n
   }
 }
 
-/// The guess is right while both sides carry the same sound. From their first difference on, it has to prove itself.
+/// An old saved state may have no model for the right channel, which then gets the left one's. That is correct while
+/// both channels carry the same sound. Once they differ, it is used only where it helps.
 void EchoRemover::doubt_right(const Block& block) noexcept {
   const float* in = block.in[1];
   int same = 0;
@@ -184,10 +190,11 @@ void EchoRemover::think() noexcept {
     const Credits wanted = credits_for(channel);
     credits.copies += wanted.copies;
     credits.path += wanted.path;
-    if (std::exchange(used_path_[channel], uses_path(channel)) != uses_path(channel)) changed_ = true;
+    if (used_path_[channel] != uses_path(channel)) changed_ = true;
+    used_path_[channel] = uses_path(channel);
   }
   // The narrow band costs the same in a second at any rate. The copies cost less at low rates, and get the rest.
-  const double at_48k = slice_frames * 48000 / rate_;
+  const double at_48k = slice_frames * credited_rate / rate_;
   doubling_.slicer.run(doubling_credit * channels_ * std::max<double>(at_48k, slice_frames));
   copies_.slicer.run(sprint_factor() * credits.copies * std::max<double>(at_48k, slice_frames));
   path_.slicer.run(credits.path * std::max(at_48k, slice_frames / 2.0));
@@ -196,7 +203,8 @@ void EchoRemover::think() noexcept {
 
 void EchoRemover::process(const Block& block) noexcept {
   for (int done = 0; done < block.frames;) {
-    Block slice{.frames = std::min(block.frames - done, slice_frames - static_cast<int>(position_ % slice_frames))};
+    const int left_in_slice = slice_frames - static_cast<int>(position_ % slice_frames);
+    Block slice{.frames = std::min(block.frames - done, left_in_slice)};
     for (int channel = 0; channel < channels_; ++channel) {
       slice.in[channel] = block.in[channel] + done;
       slice.out[channel] = block.out[channel] + done;
@@ -238,7 +246,8 @@ float EchoRemover::confidence() const noexcept {
   float highest = 0;
   for (int channel = 0; channel < channels_; ++channel) {
     if (echoes_of(channel).empty()) continue;
-    highest = std::max({highest, learning_ ? winner(channel).confidence(channel) : 1, doubling_.confidence(channel)});
+    const float in_winner = learning_ ? winner(channel).confidence(channel) : 1;
+    highest = std::max({highest, in_winner, doubling_.confidence(channel)});
   }
   return highest;
 }

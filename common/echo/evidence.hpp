@@ -12,8 +12,8 @@ struct FrameRange {
   [[nodiscard]] int size() const noexcept { return end - begin; }
 };
 
-/// What cancelling an echo saves over some frames. A frame's cost is the sum of the logarithms of its bins' powers,
-/// so savings are in nats.
+/// How much cancelling an echo lowers the cost of some frames. A frame's cost is the sum of the natural logarithms of
+/// its bins' powers, so a saving is in nats. It is large when pauses and spectral valleys get deeper.
 struct Evidence {
   double saving = 0;
   double squares = 0;

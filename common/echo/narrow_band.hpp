@@ -9,6 +9,9 @@
 
 namespace echoform {
 
+/// The top eighth of the narrow band holds aliases. These are the bins under it.
+inline int bins_without_aliases(int bins) noexcept { return bins * 7 / 8; }
+
 struct NarrowBand {
   explicit NarrowBand(double its_full_rate);
 

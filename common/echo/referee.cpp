@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/blocks/fast_log.hpp"
+#include "common/echo/arrays.hpp"
 
 namespace echoform {
 namespace {
@@ -12,7 +13,9 @@ namespace {
 /// Longer frames tell harmonics apart, and shorter ones notice a change sooner.
 constexpr double referee_frame_s = 0.024;
 constexpr int referee_overlap = 4;
+/// Bins count up to this frequency, and at low rates up to this share of the rate.
 constexpr double referee_band_hz = 10000;
+constexpr double most_band_share = 0.45;
 constexpr double referee_memory_s = 4;
 constexpr double referee_switch_ms = 8;
 /// Powers under these shares of a bin's mean, and of the mean of all bins, count alike. Lower floors hear fainter
@@ -34,7 +37,7 @@ constexpr float quietest_floor = 1e-4F;
 Referee::Referee(double rate)
     : fft_(static_cast<int>(std::bit_floor(static_cast<unsigned>(referee_frame_s * rate)))),
       hop_(fft_.size() / referee_overlap),
-      bins_(static_cast<int>(std::min(referee_band_hz / rate, 0.45) * fft_.size())),
+      bins_(static_cast<int>(std::min(referee_band_hz / rate, most_band_share) * fft_.size())),
       least_weight_(static_cast<float>(hop_ / (referee_memory_s * rate))),
       window_(hann_window(fft_.size())),
       windowed_(fft_.size()),
@@ -61,8 +64,7 @@ void Referee::reset(Rules rules, bool second_leads) noexcept {
 
 /// Each is the sum over three bins, because the logarithm of one bin would reward chance zeros.
 void Referee::take_powers(const DelayLine& line, Buffer& powers) noexcept {
-  simd::vectorised(fft_.size(), [samples = line.past(fft_.size()), window = window_.data(),
-                                 out = windowed_.data()](int i) { out[i] = samples[i] * window[i]; });
+  apply_window(window_, line.past(fft_.size()), windowed_.data());
   fft_.forward(windowed_.data(), spectrum_.data());
   simd::dispatch([&](auto) {
     float* single = windowed_.data();
@@ -79,7 +81,8 @@ bool Referee::holds_only_noise() noexcept {
   const float mean = total(mean_powers_);
   const float first = total(first_powers_);
   quietest_ = std::max(std::min(quietest_rise * quietest_, first), quietest_floor * mean);
-  return std::max(first, total(second_powers_)) < std::min(noise_over_quietest * quietest_, noise_under_mean * mean);
+  const float louder = std::max(first, total(second_powers_));
+  return louder < std::min(noise_over_quietest * quietest_, noise_under_mean * mean);
 }
 
 void Referee::score_frame() noexcept {
@@ -93,9 +96,10 @@ void Referee::score_frame() noexcept {
     float* mean = mean_powers_.data();
     simd::for_each(bins_, [=, weight = weight_](int k) { mean[k] += weight * (first[k] - mean[k]); });
     const float overall = simd::sum(bins_, [=](int k) { return mean[k]; }) / static_cast<float>(bins_);
-    const float noise =
-        std::min(floor_over_noise * quietest_ / static_cast<float>(bins_), highest_noise_floor * overall);
-    saving = simd::sum(bins_, [=, white = referee_overall_floor * overall + noise + 1e-12F](int k) {
+    const float over_noise = floor_over_noise * quietest_ / static_cast<float>(bins_);
+    const float noise = std::min(over_noise, highest_noise_floor * overall);
+    const float white = referee_overall_floor * overall + noise + 1e-12F;
+    saving = simd::sum(bins_, [=](int k) {
       const float floor = referee_bin_floor * mean[k] + white;
       return fast_log((first[k] + floor) / (second[k] + floor));
     });

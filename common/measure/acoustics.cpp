@@ -18,10 +18,19 @@ using Channels = std::vector<std::vector<float>>;
 constexpr size_t most_reflections = 12;
 /// Peaks closer than this count as one reflection.
 constexpr double reflection_gap_s = 0.0005;
+/// In such gaps: the direct sound peaks within the first, and a peak's surroundings reach the second to either side.
+constexpr size_t direct_gaps = 5;
+constexpr size_t surrounding_gaps = 20;
 /// A reflection's energy over the direct sound's, at least: -26 dB.
 constexpr double weakest_reflection = 0.0025;
 /// Its energy over the mean of the 10 ms to either side, at least: 12 dB. Lower, and a dense tail's peaks would count.
 constexpr double least_reflection_contrast = 16;
+/// ISO 3382-2: unless bandwidth times decay time is over this, the decay is the filter's and not the room's.
+constexpr double least_bandwidth_time = 16;
+/// In lower octaves, the filter smears the direct sound far beyond 2.5 ms.
+constexpr double lowest_direct_octave_hz = 1000;
+/// An octave is measured only if it ends under this share of the rate.
+constexpr double highest_edge_share = 0.49;
 
 /// A third-order Butterworth band-pass, an octave wide. Its gain does not matter here. Each pole of the low-pass
 /// prototype is moved to the band, and then into the z-plane by the bilinear transform.
@@ -68,7 +77,7 @@ size_t strongest_near(std::span<const double> values, size_t centre, size_t reac
 
 /// Whether the peak at `place` is far above its surroundings. Those start at `first`, to leave the direct sound out.
 bool stands_out(std::span<const double> energy, size_t place, size_t gap, size_t first) {
-  const auto wide = neighbours(energy, place, 20 * gap, first);
+  const auto wide = neighbours(energy, place, surrounding_gaps * gap, first);
   const auto near = neighbours(energy, place, gap);
   const double wide_sum = std::accumulate(wide.begin(), wide.end(), 0.0);
   const double near_sum = std::accumulate(near.begin(), near.end(), 0.0);
@@ -79,7 +88,7 @@ bool stands_out(std::span<const double> energy, size_t place, size_t gap, size_t
 /// The strongest first. `signs` is the response itself, which tells an inverted reflection from an upright one.
 std::vector<Reflection> find_reflections(std::span<const double> energy, std::span<const float> signs, double rate) {
   const auto gap = static_cast<size_t>(std::max(1.0, reflection_gap_s * rate));
-  const size_t direct = strongest_near(energy, 0, 5 * gap);
+  const size_t direct = strongest_near(energy, 0, direct_gaps * gap);
   std::vector<Reflection> found;
   for (size_t n = direct + 2 * gap; n < energy.size(); ++n) {
     if (energy[n] < weakest_reflection * energy[direct]) continue;
@@ -124,9 +133,10 @@ RoomSize estimate_size(double rt60_s, double strongest_delay_s) {
 /// Whether the response is separate spikes in digital silence. Those come from a delay effect, not from a room.
 bool is_spikes(std::span<const double> energy) {
   constexpr size_t shortest_room = 16;
+  constexpr size_t most_zeros_percent = 95;
   while (!energy.empty() && energy.back() == 0) energy = energy.first(energy.size() - 1);
   const auto zeros = static_cast<size_t>(std::count(energy.begin(), energy.end(), 0.0));
-  return energy.size() < shortest_room || zeros > energy.size() * 19 / 20;
+  return energy.size() < shortest_room || zeros > energy.size() * most_zeros_percent / 100;
 }
 
 DecayMeasures measure_octave(const Channels& channels, double hz, double rate, bool spikes) {
@@ -135,13 +145,11 @@ DecayMeasures measure_octave(const Channels& channels, double hz, double rate, b
   const std::vector<double> band = energy_through(channels, octave_filter(hz, rate), padding);
   DecayMeasures measures = measure_decay(std::span(band).subspan(onset_of(band)), rate, spikes).measures;
 
-  // ISO 3382-2: unless bandwidth times decay time is over 16, the decay is the filter's and not the room's.
   const double bandwidth_hz = hz / std::numbers::sqrt2;
   for (auto* time : {&measures.edt_s, &measures.t20_s, &measures.t30_s}) {
-    if (*time && **time * bandwidth_hz < 16) time->reset();
+    if (*time && **time * bandwidth_hz < least_bandwidth_time) time->reset();
   }
-  // The filter smears the direct sound far beyond 2.5 ms in the low octaves.
-  if (hz < 1000) measures.direct_to_reverberant_db.reset();
+  if (hz < lowest_direct_octave_hz) measures.direct_to_reverberant_db.reset();
   return measures;
 }
 
@@ -158,7 +166,7 @@ Acoustics measure_acoustics(const Channels& channels, double rate) {
 
   for (const double hz : {125, 250, 500, 1000, 2000, 4000, 8000}) {
     const double upper_edge_hz = hz * std::numbers::sqrt2;
-    if (upper_edge_hz > 0.49 * rate) break;
+    if (upper_edge_hz > highest_edge_share * rate) break;
     result.octaves.push_back({hz, measure_octave(channels, hz, rate, spikes)});
   }
 

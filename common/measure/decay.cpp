@@ -10,6 +10,12 @@ namespace {
 /// The direct sound peaks within this time of the onset, and lasts this long after its peak.
 constexpr double direct_s = 0.0025;
 constexpr double widest_range_db = 140;
+/// ISO 3382-1: a response starts where its energy first comes within 20 dB of its peak.
+constexpr double peak_over_onset = 100;
+/// A line must explain this share of a curve's variance, or the curve is one or two steps and has no decay time. The
+/// early decay is held to less, since it always starts with the step of the direct sound.
+constexpr double least_explained_late = 0.8;
+constexpr double least_explained_early = 0.3;
 
 double power_db(double power) { return 10 * std::log10(std::max(power, 1e-300)); }
 double sum_of(std::span<const double> values) { return std::accumulate(values.begin(), values.end(), 0.0); }
@@ -74,20 +80,26 @@ Truncation find_truncation(std::span<const double> energy, double rate) {
   constexpr double db_per_block = 2;
   // The noise is taken from where the decay would be this far under it, and at least from the last tenth.
   constexpr double noise_margin_db = 10;
+  // Over the noise. The first round fits the whole decay, and later ones only its end, whose slope may differ.
+  constexpr double first_fit_to_db = 10;
+  constexpr double later_fit_from_db = 30;
+  constexpr double later_fit_to_db = 7;
+  // A short response is still cut into so many blocks.
+  constexpr double least_first_blocks = 50;
+  constexpr double least_later_blocks = 10;
   const auto length = static_cast<double>(energy.size());
   const double last_tenth = 0.9 * length;
 
   Truncation found{energy.size()};
-  double block = std::clamp(length / 50, 1.0, first_block_s * rate);
+  double block = std::clamp(length / least_first_blocks, 1.0, first_block_s * rate);
   double noise_from = last_tenth;
   for (int round = 0; round < rounds; ++round) {
     const auto tail = energy.subspan(static_cast<size_t>(noise_from));
     const double noise = sum_of(tail) / static_cast<double>(tail.size());
     const double noise_db = power_db(noise);
 
-    // The first round fits the whole decay, and later ones only its end, whose slope may differ.
-    const double from_db = round == 0 ? INFINITY : noise_db + 30;
-    const double to_db = noise_db + (round == 0 ? 10 : 7);
+    const double from_db = round == 0 ? INFINITY : noise_db + later_fit_from_db;
+    const double to_db = noise_db + (round == 0 ? first_fit_to_db : later_fit_to_db);
     const auto size = static_cast<size_t>(block);
     const auto line = fit_fall(block_levels(energy, size), from_db, to_db);
     if (!line) break;
@@ -105,7 +117,7 @@ Truncation find_truncation(std::span<const double> energy, double rate) {
              .rest = energy_at_crossing / loss_per_sample,
              .falls = true};
 
-    block = std::clamp(db_per_block / db_per_sample, 1.0, std::max(length / 10, 1.0));
+    block = std::clamp(db_per_block / db_per_sample, 1.0, std::max(length / least_later_blocks, 1.0));
     noise_from = std::min(only_noise_from, last_tenth);
   }
   return found;
@@ -115,9 +127,7 @@ void measure_times(Decay& decay, double rate) {
   const auto time = [&](double from_db, double to_db, double needed_db) -> std::optional<double> {
     if (!(decay.measures.range_db >= needed_db)) return std::nullopt;
     const auto line = fit_fall(decay.curve_db, from_db, to_db);
-    // A curve made of one or two steps has no decay time. The early decay is held to less, since it always starts
-    // with the step of the direct sound.
-    const double least_explained = from_db == 0 ? 0.3 : 0.8;
+    const double least_explained = from_db == 0 ? least_explained_early : least_explained_late;
     if (!line || line->explained < least_explained) return std::nullopt;
     return -60 / line->slope / rate;
   };
@@ -161,7 +171,7 @@ void measure_ratios(Decay& decay, std::span<const double> energy, double rate) {
 
 size_t onset_of(std::span<const double> energy) {
   if (energy.empty()) return 0;
-  const double threshold = *std::max_element(energy.begin(), energy.end()) / 100;
+  const double threshold = *std::max_element(energy.begin(), energy.end()) / peak_over_onset;
   return std::find_if(energy.begin(), energy.end(), [=](double value) { return value >= threshold; }) - energy.begin();
 }
 

@@ -8,6 +8,12 @@
 namespace echoform {
 namespace {
 
+/// Short enough to show syllables, and long enough to show hum.
+constexpr double spectrogram_frame_s = 0.03;
+constexpr double mean_frame_s = 0.15;
+/// A long file's mean is taken from so many frames, spread evenly.
+constexpr int64_t most_mean_frames = 4000;
+
 class FrameAnalyser {
  public:
   FrameAnalyser(double seconds, double rate)
@@ -51,7 +57,7 @@ Binned<std::complex<float>> frequency_response(std::span<const float> response, 
 }
 
 std::vector<Binned<float>> spectrogram(std::span<const float> samples, double rate, int columns) {
-  FrameAnalyser analyser(0.03, rate);
+  FrameAnalyser analyser(spectrogram_frame_s, rate);
   std::vector result(columns, analyser.silence());
   const auto length = static_cast<int64_t>(samples.size());
   for (int column = 0; column < columns; ++column) {
@@ -67,10 +73,10 @@ std::vector<Binned<float>> spectrogram(std::span<const float> samples, double ra
 }
 
 Binned<float> mean_spectrum(const Track& track) {
-  FrameAnalyser analyser(0.15, track.rate());
+  FrameAnalyser analyser(mean_frame_s, track.rate());
   Binned<float> mean = analyser.silence();
   const auto size = static_cast<int64_t>(analyser.samples.size());
-  const int64_t count = std::clamp<int64_t>(2 * track.frames() / size, 1, 4000);
+  const int64_t count = std::clamp<int64_t>(2 * track.frames() / size, 1, most_mean_frames);
   for (int64_t k = 0; k < count; ++k) {
     const int64_t start = (track.frames() - size) * (2 * k + 1) / (2 * count);
     for (int channel = 0; channel < track.channels(); ++channel) {

@@ -17,24 +17,33 @@ class DecayMeter {
   [[nodiscard]] float rt60_s() const noexcept { return rt60_s_; }
 
  private:
-  /// The sums of a straight-line fit of level against frame number.
+  static constexpr float silence_db = -200;
+  static constexpr int histogram_steps = 96;
+
+  /// A least-squares line through values that come one a frame.
   struct Line {
+    void add(float value) noexcept;
+    /// The rise in one frame.
+    [[nodiscard]] float slope() const noexcept;
+
     float count = 0, sum = 0, moment = 0;
   };
   struct Band {
-    float power = 0, peak_db = -200, lowest_db = -200;
+    float power = 0;
+    float peak_db = silence_db, lowest_db = silence_db;
     Line so_far, to_lowest;
   };
   static constexpr std::array edges_hz{190.0, 375.0, 595.0, 845.0, 1155.0, 1530.0, 2000.0, 2560.0, 3250.0, 4000.0};
 
   void follow(Band& band) noexcept;
   void count(const Line& line) noexcept;
+  void take_median() noexcept;
 
   Framing framing_;
   float keep_;
   std::array<Band, edges_hz.size() - 1> bands_;
-  /// By the logarithm of the time.
-  std::array<float, 96> histogram_{};
+  /// The decays' weights, by the logarithm of their RT60.
+  std::array<float, histogram_steps> histogram_{};
   float rt60_s_ = 0;
 };
 

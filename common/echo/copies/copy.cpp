@@ -14,6 +14,9 @@ constexpr float colour_margin = 1.01F;
 /// Spans of this many frames stay in the cache.
 constexpr int cached_frames = 2048;
 constexpr int whole_vectors = 64;
+/// The Slicer's cost of a frame, and of each tap in it, in nanoseconds.
+constexpr double copy_frame_cost = 0.25;
+constexpr double copy_tap_cost = 0.02;
 
 }  // namespace
 
@@ -83,14 +86,15 @@ bool CopySet::operator==(const CopySet& other) const noexcept {
 int CopySet::independent(int frames) const noexcept {
   for (const Copy& copy : *this) {
     const int lag = copy.start + copy.first_tap();
-    if (lag < frames) frames = lag < whole_vectors ? lag : lag / whole_vectors * whole_vectors;
+    if (lag >= frames) continue;
+    frames = lag < whole_vectors ? lag : lag / whole_vectors * whole_vectors;
   }
   return frames;
 }
 
 double CopySet::cost() const noexcept {
-  double sum = 0.25;
-  for (const Copy& copy : *this) sum += 0.02 * copy.tap_count();
+  double sum = copy_frame_cost;
+  for (const Copy& copy : *this) sum += copy_tap_cost * copy.tap_count();
   return sum;
 }
 

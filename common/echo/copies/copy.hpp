@@ -78,7 +78,8 @@ struct CopySet : SmallList<Copy, 4> {
 
 /// Whether a copy with this delay, in samples, is an echo and not a doubling.
 inline bool is_echo_delay(double delay, double rate) noexcept {
-  return delay > 0.95 * shortest_echo_s * rate && delay > 2 * Copy::lead && delay < 1.01 * longest_echo_s * rate;
+  const bool has_room_for_taps = delay > 2 * Copy::lead;
+  return has_room_for_taps && delay > shortest_fitted_s * rate && delay < longest_fitted_s * rate;
 }
 
 /// The highest gain of a filter at any frequency, never too low by more than 0.5%.

@@ -36,10 +36,12 @@ std::optional<Cleaning> CopyCleaner::clean(const Stretch& stretch, std::span<flo
       expected_ = segment.copies;
       next = segment.next;
       if (!expected_.empty()) level_ = std::max(level_ / 2, window.level());
-      const double end = std::min(start + segment.samples, stretch.kept);
-      for (const Copy& copy : expected_)
-        cleaning.echoes.push_back(
-            {expected_.described(copy, window.rate()), start / window.rate(), end / window.rate()});
+      const double from_s = start / window.rate();
+      const double to_s = std::min(start + segment.samples, stretch.kept) / window.rate();
+      for (const Copy& copy : expected_) {
+        const Echo echo = expected_.described(copy, window.rate());
+        cleaning.echoes.push_back({echo, from_s, to_s});
+      }
     } else {
       expected_ = next;
       window.prepare(total - start, level_).now();

@@ -17,7 +17,7 @@ constexpr double least_step_saving = 10;
 constexpr double harmful_step_significance = 3;
 /// A copy that the fit brings under this gain is dropped.
 constexpr float vanished_gain = 0.05F;
-/// Of each repeat beside the last. Sound that fades more slowly is a musical loop.
+/// Of each repeat relative to the last. Sound that fades more slowly is a musical loop.
 constexpr float most_repeat_gain = 0.95F;
 
 /// An echo has changed if, in a part with this much sound, its gain or its delay in samples differs by so much, and
@@ -145,8 +145,7 @@ Task<bool> CopyFitter::refine(int most_steps) {
 }
 
 Task<std::optional<CopyFitter::Change>> CopyFitter::refit_part(FrameRange part) {
-  int sounding = 0;
-  for (int frame = part.begin; frame < part.end; ++frame) sounding += window_.over_noise(frame) ? 1 : 0;
+  const int sounding = window_.frames_over_noise(part);
   if (copies_.empty() || sounding < least_part_s * window_.frames_per_second()) co_return std::nullopt;
 
   const auto alike = [](const Copy& a, const Copy& b) {

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/echo/arrays.hpp"
+
 namespace echoform {
 namespace {
 
 /// The input counts as muted when the loop has held so many times its energy, over this time.
 constexpr float muted_energy_ratio = 1000;
 constexpr double mute_memory_s = 0.015;
+constexpr float silent_energy = 1e-12F;
 
 }  // namespace
 
@@ -35,8 +38,10 @@ void CopyInverse::start(const CopySet& copies, int64_t position) noexcept {
 
 void CopyInverse::run_independent(const float* in, float* out, int frames) noexcept {
   std::copy_n(in, frames, out);
-  for (const Copy& copy : copies_)
-    copy.subtract_delayed(source_.past(copy.start + Copy::length) + Copy::length, out, frames);
+  for (const Copy& copy : copies_) {
+    const float* oldest = source_.past(copy.start + Copy::length);
+    copy.subtract_delayed(oldest + Copy::length, out, frames);
+  }
   if (!share_.rests_at(1)) {
     for (int i = 0; i < frames; ++i) out[i] = in[i] + share_.at(i) * (out[i] - in[i]);
     share_.advance(frames);
@@ -63,12 +68,10 @@ void CopyInverse::run(const float* in, float* out, int frames) noexcept {
 /// When the input is cut off with its last echo still to come, a strong inverse would repeat that echo for minutes.
 /// So the subtraction fades out, and comes back once the loop holds only silence.
 void CopyInverse::watch_for_mute() noexcept {
-  const auto energy = [](const float* x) {
-    return simd::vectorised_sum(max_frames, [x](int i) { return x[i] * x[i]; });
-  };
-  input_energy_ = energy_decay_ * input_energy_ + energy(recent_input_.data());
-  source_energy_ = energy_decay_ * source_energy_ + energy(source_.past(max_frames));
-  if (share_.rests_at(1) && source_energy_ > muted_energy_ratio * input_energy_ + 1e-12F) {
+  input_energy_ = energy_decay_ * input_energy_ + energy_of(recent_input_.data(), max_frames);
+  source_energy_ = energy_decay_ * source_energy_ + energy_of(source_.past(max_frames), max_frames);
+  const bool muted = source_energy_ > muted_energy_ratio * input_energy_ + silent_energy;
+  if (muted && share_.rests_at(1)) {
     share_.set(0, Change::glide);
     muted_at_ = position_ + share_.frames_left();
   }

@@ -22,6 +22,7 @@ class CopyInverse {
 
   [[nodiscard]] const CopySet& copies() const noexcept { return copies_; }
   [[nodiscard]] DelayLine& source() noexcept { return source_; }
+  /// The Slicer's cost of one frame.
   [[nodiscard]] double cost() const noexcept { return copies_.cost() + 0.3; }
   /// Where it last found its input muted, and stopped ringing.
   [[nodiscard]] int64_t muted_at() const noexcept { return muted_at_; }

@@ -13,6 +13,8 @@ constexpr double hopeful_significance = 3;
 constexpr double promising_significance = 1;
 constexpr int trial_steps = 3;
 constexpr int widening_steps = 2;
+/// A candidate within so many samples of a known copy is what is left of that copy.
+constexpr double same_copy_samples = 2;
 /// A copy that helps in less than this share of the window is fitted there alone. Its spike was diluted by the rest,
 /// so its gain starts higher, but not over this.
 constexpr float partial_share = 0.8F;
@@ -55,7 +57,8 @@ Task<Evidence> CopyJudge::first_look(CopyCandidate candidate) {
   co_return comparison.over(comparison.extent());
 }
 
-/// One echo and a sound that keeps repeating differ from the second repeat on. The trial's costs are the echo's.
+/// Whether the copy is part of a sound that keeps repeating, such as a drum loop. That differs from one echo only from
+/// the second repeat on. `trial_costs_` must hold the costs with the copy cancelled as an echo.
 Task<bool> CopyJudge::repeats(const CopySet& others, const Copy& copy, FrameRange extent) {
   if (others.feedback != 0) co_return false;
   co_await window_.measure_as_repeat(others, copy, other_costs_);
@@ -66,12 +69,14 @@ Task<bool> CopyJudge::repeats(const CopySet& others, const Copy& copy, FrameRang
   co_return for_single.significance() < (strong ? strong_single_significance : weak_single_significance);
 }
 
+/// Whether cancelling helps much more from the past than from the future, as it does for feedback and not for a loop.
 Task<bool> CopyJudge::runs_forwards(const Copy& copy) {
   co_await window_.measure_mirrored(copy, other_costs_);
   const FrameRange middle{window_.frame_at(copy.delay), window_.frame_at(window_.samples() - copy.delay)};
   const Evidence past = Comparison{window_, fitter_.costs(), trial_costs_, 0}.over(middle);
   const Evidence future = Comparison{window_, fitter_.costs(), other_costs_, 0}.over(middle);
-  co_return convinces(past) && future.saving < most_mirrored_share* past.saving;
+  const double most_from_future = most_mirrored_share * past.saving;
+  co_return convinces(past) && future.saving < most_from_future;
 }
 
 /// Improves the verdict's last copy, starting along these slopes, and judges it.
@@ -88,16 +93,17 @@ Task<> CopyJudge::fit_newest(Verdict& verdict, CopyWindow::Slopes slopes) {
     }
     verdict.extent = comparison.extent();
     verdict.evidence = comparison.over(verdict.extent);
-    verdict.promising =
-        verdict.evidence.significance() > promising_significance && std::abs(copy.gain) >= least_copy_gain;
-    if (verdict.evidence.significance() < hopeful_significance) co_return;
+    const double significance = verdict.evidence.significance();
+    verdict.promising = significance > promising_significance && std::abs(copy.gain) >= least_copy_gain;
+    if (significance < hopeful_significance) co_return;
   }
   verdict.accepted = verdict.promising && convinces(verdict.evidence);
 }
 
 Task<CopyJudge::Verdict> CopyJudge::as_single_copy(CopyCandidate candidate) {
   const Copy* known = fitter_.copies().at(candidate.delay);
-  if (known != nullptr && std::abs(known->delay - candidate.delay) < 2) candidate.gain += known->gain;
+  const bool is_leftover = known != nullptr && std::abs(known->delay - candidate.delay) < same_copy_samples;
+  if (is_leftover) candidate.gain += known->gain;
   Verdict verdict{.copies = with(candidate), .extent = window_.whole()};
   CopyWindow::Slopes slopes = co_await window_.measure_slopes(verdict.copies, trial_costs_, verdict.extent);
 

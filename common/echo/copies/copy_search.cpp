@@ -6,12 +6,13 @@
 
 #include "common/blocks/fast_log.hpp"
 #include "common/blocks/simd.hpp"
+#include "common/echo/arrays.hpp"
 #include "common/echo/copies/copy.hpp"
 
 namespace echoform {
 namespace {
 
-/// Speech has little above half of this to tell of an echo.
+/// The search runs at about this rate. Speech has little power above half of it.
 constexpr double search_rate = 11000;
 constexpr int lags_per_peak = 64;
 /// In standard deviations of the neighbouring lags. A room's many reflections and a voice's pitch raise those too.
@@ -26,8 +27,10 @@ constexpr int search_filter_half_width = 4;
 /// The signal's ends fade over this long, so that their edges do not fill the spectrum's valleys.
 constexpr double search_fade_s = 0.02;
 constexpr int search_slice = 256;
-
-bool is_smaller(float a, float b) { return std::abs(a) < std::abs(b); }
+/// A little past the longest echo, so that one right at the limit is still a peak.
+constexpr double longest_searched_s = 1.005 * longest_echo_s;
+/// Under a window so wide, a sinc is as good as unwindowed.
+constexpr double wide_window = 100;
 
 /// Keeps the list sorted, and the strongest when it is full.
 void rank(const CopyCandidate& candidate, CopyCandidates& found) {
@@ -101,18 +104,20 @@ std::optional<CopyCandidate> CopySearch::spike_in(int from, int to) const noexce
   const float* cepstrum = samples_.data();
   const float* peak = std::max_element(cepstrum + from, cepstrum + to, is_smaller);
   if (is_smaller(*peak, least_search_gain / 4)) return std::nullopt;
-  if (std::max_element(peak - spike_half_width, peak + spike_half_width + 1, is_smaller) != peak) return std::nullopt;
+  const float* highest_nearby = std::max_element(peak - spike_half_width, peak + spike_half_width + 1, is_smaller);
+  if (highest_nearby != peak) return std::nullopt;
 
   // A delay between two lags shares its spike between them, as a sinc.
   const int side = peak[1] / *peak > peak[-1] / *peak ? 1 : -1;
   const float shared = std::max(peak[side] / *peak, 0.0F) - std::max(peak[-side] / *peak, 0.0F);
   const float fraction = shared / (1 + shared);
-  const float height = *peak / static_cast<float>(windowed_sinc(fraction, 100));
+  const float height = *peak / static_cast<float>(windowed_sinc(fraction, wide_window));
   const auto lag = static_cast<int>(peak - cepstrum);
   const double delay = (lag + side * static_cast<double>(fraction)) * decimation_;
   const float gain = std::clamp(2 * height, -most_search_gain, most_search_gain);
 
-  const bool stands_out = std::abs(*peak) * std::hypot(1.0F, shared) > least_prominence * deviation_around(lag);
+  const float size_of_both_lags = std::abs(*peak) * std::hypot(1.0F, shared);
+  const bool stands_out = size_of_both_lags > least_prominence * deviation_around(lag);
   if (!stands_out || is_smaller(gain, least_search_gain) || !is_echo_delay(delay, rate_)) return std::nullopt;
   return CopyCandidate{delay, gain};
 }
@@ -120,13 +125,14 @@ std::optional<CopyCandidate> CopySearch::spike_in(int from, int to) const noexce
 Task<CopyCandidates> CopySearch::find(std::span<const float> signal) {
   co_await decimate(signal);
   co_await take_cepstrum();
-  // A little past both limits, so that an echo at either is still a peak.
-  const int first = std::max(4 * spike_half_width, static_cast<int>(0.95 * shortest_echo_s * rate_ / decimation_));
-  const double longest = std::min(1.005 * longest_echo_s * rate_, static_cast<double>(signal.size()));
+  const auto shortest = static_cast<int>(shortest_fitted_s * rate_ / decimation_);
+  const int first = std::max(shortest, 4 * spike_half_width);
+  const double longest = std::min(longest_searched_s * rate_, static_cast<double>(signal.size()));
   const auto last = static_cast<int>(longest / decimation_);
   CopyCandidates found;
   for (int lag = first; lag < last; lag += lags_per_peak) {
-    if (const auto candidate = spike_in(lag, std::min(lag + lags_per_peak, last))) rank(*candidate, found);
+    const auto candidate = spike_in(lag, std::min(lag + lags_per_peak, last));
+    if (candidate) rank(*candidate, found);
     co_await slicer.spend(150);
   }
   co_return found;

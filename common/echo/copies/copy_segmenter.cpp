@@ -71,8 +71,9 @@ bool CopySegmenter::end_at_change() {
   for (const FrameRange part : {FrameRange{0, frames / 4}, FrameRange{frames * 3 / 4, frames}}) {
     const auto change = fitter_.refit_part(part).now();
     if (!change) continue;
-    if (change->extent.begin == 0) return cut(change->copies, fitter_.copies(), window().sample_at(change->extent.end));
-    return cut(fitter_.copies(), change->copies, window().sample_at(change->extent.begin));
+    const auto [begin, end] = change->extent;
+    if (begin == 0) return cut(change->copies, fitter_.copies(), window().sample_at(end));
+    return cut(fitter_.copies(), change->copies, window().sample_at(begin));
   }
   return false;
 }

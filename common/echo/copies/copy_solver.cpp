@@ -10,6 +10,7 @@ namespace echoform {
 namespace {
 
 constexpr int tap_count = Copy::length;
+/// The Slicer's cost of `multiply`, in nanoseconds.
 constexpr double multiply_cost = 900;
 
 /// A slope with less curvature than this was taken on silence.
@@ -19,6 +20,8 @@ constexpr double widest_spacing = 0.4;
 constexpr double finest_spacing = 0.01;
 constexpr double spacing_ratio = 2.5;
 constexpr double most_delay_step = 3;
+/// A parabola is trusted only so many spacings from its points.
+constexpr double parabola_reach = 4;
 /// The ridges that are tried, as shares of the curvature. A higher one fits less closely, and swings less.
 constexpr double lowest_ridge = 1e-5;
 constexpr double highest_ridge = 0.1;
@@ -31,9 +34,15 @@ constexpr double ringing_gain = 0.6;
 /// A copy that is stronger than the first stays plain, and a filter may not peak over the second.
 constexpr double most_gain_to_colour = 0.95;
 constexpr double most_coloured_gain = 0.98;
+/// A filter that peaks far over its plain gain, in a band with no signal, would amplify noise. It may reach so many
+/// times that gain, and this much more.
+constexpr double most_peak_over_plain = 3;
+constexpr double peak_allowance = 0.1;
 
-/// A filter that swings far over its plain fit, where there is no signal, would amplify noise.
-double highest_sane_peak(double plain_gain) { return std::min(most_coloured_gain, 3 * std::abs(plain_gain) + 0.1); }
+double highest_sane_peak(double plain_gain) {
+  const double allowed = most_peak_over_plain * std::abs(plain_gain) + peak_allowance;
+  return std::min(allowed, most_coloured_gain);
+}
 
 double dot(const CopySlope::Vector& a, const CopySlope::Vector& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -69,14 +78,15 @@ CopySolver::PlainFit CopySolver::plain_at(double offset) const noexcept {
   return {offset, gain, gain * (2 * pull - gain * stiffness)};
 }
 
-/// Climbs by parabolas through ever closer points.
+/// Finds the best delay by fitting a parabola through three scores, again and again, at ever closer spacing.
 Task<CopySolver::PlainFit> CopySolver::fit_plain(double offset) {
   PlainFit best = plain_at(offset);
   for (double spacing = widest_spacing; spacing > finest_spacing; spacing /= spacing_ratio) {
     const double below = plain_at(best.offset - spacing).score;
     const double above = plain_at(best.offset + spacing).score;
     const double bend = std::max(2 * best.score - below - above, 1e-30);
-    const double move = spacing * std::clamp((above - below) / (2 * bend), -4.0, 4.0);
+    const double vertex = (above - below) / (2 * bend);
+    const double move = spacing * std::clamp(vertex, -parabola_reach, parabola_reach);
     const double next = std::clamp(best.offset + move, Copy::lead - most_delay_step, Copy::lead + most_delay_step);
     const PlainFit moved = plain_at(next);
     if (moved.score > best.score) best = moved;
@@ -133,7 +143,8 @@ Task<double> CopySolver::step(const CopySlope& slope, Copy& copy) {
     taps = co_await fit_free(ridge, prior);
     const double free_score = score(taps);
     const double colour_saving = free_score - plain.score;
-    if (!(colour_saving > least_saving_per_tap * tap_count + least_colour_share * free_score)) break;
+    const double least_saving = least_saving_per_tap * tap_count + least_colour_share * free_score;
+    if (!(colour_saving > least_saving)) break;
     const bool still_settling = colour_saving < 2 * plain_saving;
     if (!copy.coloured && std::abs(plain.gain) > ringing_gain && still_settling) break;
 
@@ -143,8 +154,8 @@ Task<double> CopySolver::step(const CopySlope& slope, Copy& copy) {
     co_await slicer.spend(6000);
     needs_colour = peak < most_coloured_gain;
     if (peak > highest_sane_peak(plain.gain)) continue;
-    copy = {
-        .delay = delay, .gain = plain.gain < 0 ? -peak : peak, .coloured = true, .start = copy.start, .taps = filter};
+    const float gain = plain.gain < 0 ? -peak : peak;
+    copy = {.delay = delay, .gain = gain, .coloured = true, .start = copy.start, .taps = filter};
     co_return free_score - score_before;
   }
   // The old filter stays if no sane new one was found, and a plain copy would be worse.

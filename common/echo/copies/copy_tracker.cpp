@@ -24,11 +24,12 @@ constexpr float sprinting_gain = 0.5F;
 /// The window ends in a pause unless this much of its last quarter is over the noise, or half of a short one.
 constexpr double least_sounding_s = 0.5;
 
+FrameRange last_quarter_of(const CopyWindow& window) { return {window.frames() * 3 / 4, window.frames()}; }
+
 bool is_sounding(const CopyWindow& window) {
-  int sounding = 0;
-  for (int frame = window.frames() * 3 / 4; frame < window.frames(); ++frame)
-    sounding += window.over_noise(frame) ? 1 : 0;
-  return sounding >= std::min(least_sounding_s * window.frames_per_second(), window.frames() / 8.0);
+  const double half_of_a_quarter = window.frames() / 8.0;
+  const double needed = std::min(least_sounding_s * window.frames_per_second(), half_of_a_quarter);
+  return window.frames_over_noise(last_quarter_of(window)) >= needed;
 }
 
 }  // namespace
@@ -139,8 +140,7 @@ Task<bool> CopyTracker::drop_ended_copy(Channel& channel) {
 
 Task<bool> CopyTracker::follow_change(Channel& channel) {
   const int frames = fitter_.window().frames();
-  const FrameRange last_quarter{frames * 3 / 4, frames};
-  const auto change = co_await fitter_.refit_part(last_quarter);
+  const auto change = co_await fitter_.refit_part(last_quarter_of(fitter_.window()));
   if (!change || change->extent.end < frames) co_return false;
   co_await load_from(channel, change->extent.begin, change->copies);
   co_return true;
@@ -151,7 +151,9 @@ void CopyTracker::pass_on_hints(int index, const CopySet& found) noexcept {
   const CopySet& theirs = copies(1 - index);
   for (const Copy& copy : found) {
     const bool is_news = fitter_.copies().at(copy.delay) == nullptr && theirs.at(copy.delay) == nullptr;
-    if (is_news && !theirs.full()) channels_[1 - index].hints.add({copy.delay, found.feedback == 0 ? 0 : copy.gain});
+    if (!is_news || theirs.full()) continue;
+    const float first_gain = found.feedback == 0 ? 0 : copy.gain;
+    channels_[1 - index].hints.add({copy.delay, first_gain});
   }
 }
 

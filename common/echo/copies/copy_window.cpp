@@ -5,6 +5,7 @@
 
 #include "common/blocks/fast_log.hpp"
 #include "common/blocks/simd.hpp"
+#include "common/echo/arrays.hpp"
 #include "common/echo/echo_model.hpp"
 
 namespace echoform {
@@ -13,6 +14,8 @@ namespace {
 constexpr int slice_samples = 2048;
 /// Longer frames resolve a voice's harmonics, and shorter ones its pauses.
 constexpr double least_frame_s = 0.04;
+constexpr double least_frame_samples = 256;
+/// Costs are summed up to here, where speech has its power.
 constexpr double cost_band_hz = 7000;
 /// As shares of the mean power: a frame under the first is silent, under the second it may be a pause that holds only
 /// noise, and under the third the input is muted.
@@ -33,6 +36,13 @@ struct Floor {
 };
 constexpr Floor fit_floor{3e-3F, 1e-5F};
 constexpr Floor cost_floor{6e-2F, 6e-4F};
+/// The fit's floor also lies so many times over the noise.
+constexpr float fit_floor_over_noise = 2;
+
+int frame_size_at(double rate) {
+  const double samples = std::max(least_frame_samples, least_frame_s * rate);
+  return static_cast<int>(std::bit_ceil(static_cast<unsigned>(samples)));
+}
 
 }  // namespace
 
@@ -40,7 +50,7 @@ CopyWindow::CopyWindow(Slicer& its_slicer, double rate, int max_samples)
     : Sliced{its_slicer},
       rate_(rate),
       reach_(echo_reach(rate)),
-      fft_(static_cast<int>(std::bit_ceil(static_cast<unsigned>(std::max(256.0, least_frame_s * rate))))),
+      fft_(frame_size_at(rate)),
       hop_(fft_.size() / 2),
       cost_bins_(std::min(fft_.size() / 2, static_cast<int>(cost_band_hz / rate * fft_.size()))),
       transform_cost_(0.9 * fft_.size()),
@@ -64,9 +74,7 @@ CopyWindow::CopyWindow(Slicer& its_slicer, double rate, int max_samples)
 }
 
 void CopyWindow::transform(const float* samples, Spectrum& spectrum) noexcept {
-  simd::vectorised(fft_.size(), [samples, window = window_.data(), out = windowed_.data()](int i) {
-    out[i] = samples[i] * window[i];
-  });
+  apply_window(window_, samples, windowed_.data());
   fft_.forward(windowed_.data(), spectrum.data());
 }
 
@@ -84,8 +92,8 @@ Task<float> CopyWindow::take_mean_spectrum() {
                      [sums = means_.data(), bins = spectrum_.data()](int k) { sums[k] += power(bins[k]); });
     float quietest = INFINITY;
     for (int band = 0; band < noise_bands; ++band) {
-      const Complex* bins = &spectrum_[band * band_bins];
-      quietest = std::min(quietest, simd::vectorised_sum(band_bins, [bins](int k) { return power(bins[k]); }));
+      const float in_band = energy_of(&spectrum_[band * band_bins], band_bins);
+      quietest = std::min(quietest, in_band);
     }
     log_noise += fast_log(quietest / static_cast<float>(band_bins) + 1e-20F);
     ++looks;
@@ -103,8 +111,7 @@ Task<> CopyWindow::prepare(int samples, float known_level) {
   double total = 0;
   float quietest = INFINITY;
   for (int frame = 0; frame < frames_; ++frame) {
-    const float* start = &input_[frame * hop_];
-    frame_powers_[frame] = simd::vectorised_sum(fft_.size(), [start](int i) { return start[i] * start[i]; }) / size;
+    frame_powers_[frame] = energy_of(&input_[frame * hop_], fft_.size()) / size;
     total += frame_powers_[frame];
     if (frame_powers_[frame] > 0) quietest = std::min(quietest, frame_powers_[frame]);
     co_await slicer.spend(0.1 * size);
@@ -120,12 +127,18 @@ Task<> CopyWindow::prepare(int samples, float known_level) {
 
 void CopyWindow::set_floors(float noise) noexcept {
   const float overall = level_ * static_cast<float>(fft_.size());
-  const float white = 2 * noise + fit_floor.of_all * overall + 1e-18F;
+  const float white = fit_floor_over_noise * noise + fit_floor.of_all * overall + 1e-18F;
   for (int k = 0; k < fft_.bins(); ++k) {
     fit_floors_[k] = fit_floor.of_bin * means_[k] + white;
     cost_floors_[k] = cost_floor.of_bin * means_[k] + cost_floor.of_all * overall;
     usable_[k] = means_[k] > white ? 1 - white / means_[k] : 0;
   }
+}
+
+int CopyWindow::frames_over_noise(FrameRange range) const noexcept {
+  int count = 0;
+  for (int frame = range.begin; frame < range.end; ++frame) count += over_noise(frame) ? 1 : 0;
+  return count;
 }
 
 int CopyWindow::source_of(int frame, double delay) const noexcept {
@@ -198,6 +211,7 @@ void CopyWindow::accumulate(int frame, const Copy& copy, Sums& sums) noexcept {
   });
 }
 
+/// Back from spectra to lags: the cross spectrum gives the gradient, and the power spectrum the curvature.
 CopySlope CopyWindow::to_slope(Sums& sums) noexcept {
   CopySlope slope{};
   fft_.inverse(sums.cross.data(), windowed_.data());
@@ -250,14 +264,14 @@ Task<CopyWindow::Slopes> CopyWindow::measure_slopes(const CopySet& copies, Costs
   co_return slopes;
 }
 
-/// More feedback changes the output by the echo of the echo, which goes round the inverse's loop too.
+/// More feedback changes the output by the echo of the echo, which goes round the inverse's loop too. `pull` is the
+/// output's correlation with that change, and `stiffness` the change's energy; their ratio is the best step.
 Task<CopyWindow::FeedbackStep> CopyWindow::feedback_step(const CopySet& copies) {
   co_await cancel(copies);
   float* echo = &derivative_[reach_];
   std::fill(echo - static_cast<int>(copies.longest_delay()) - Copy::length, echo, 0.0F);
   for (int done = 0; done < samples_; done += slice_samples) {
-    simd::vectorised(std::min(slice_samples, samples_ - done),
-                     [x = &input_[done], y = &output_[done], out = echo + done](int i) { out[i] = x[i] - y[i]; });
+    take_difference(&input_[done], &output_[done], echo + done, std::min(slice_samples, samples_ - done));
     co_await slicer.spend(0.2 * slice_samples);
   }
   co_await run_loop(copies, echo, echo);
@@ -270,12 +284,8 @@ Task<CopyWindow::FeedbackStep> CopyWindow::feedback_step(const CopySet& copies) 
     std::fill(windowed_.begin(), windowed_.end(), 0.0F);
     for (const Copy& copy : copies) copy.subtract(echo + frame * hop_, windowed_.data(), fft_.size(), -1);
     transform(windowed_.data(), delayed_);
-    const float* weights = weights_.data();
-    const Complex* change = delayed_.data();
-    pull += simd::vectorised_sum(fft_.bins(), [=, y = spectrum_.data()](int k) {
-      return weights[k] * times(y[k], std::conj(change[k])).real();
-    });
-    stiffness += simd::vectorised_sum(fft_.bins(), [=](int k) { return weights[k] * power(change[k]); });
+    pull += weighted_correlation(weights_.data(), spectrum_.data(), delayed_.data(), fft_.bins());
+    stiffness += weighted_energy(weights_.data(), delayed_.data(), fft_.bins());
     co_await slicer.spend(2.5 * transform_cost_ + copies.cost() * fft_.size());
   }
   co_return FeedbackStep{.change = static_cast<float>(pull / stiffness), .saving = pull * pull / stiffness};

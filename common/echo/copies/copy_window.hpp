@@ -58,6 +58,7 @@ class CopyWindow : public Sliced {
   [[nodiscard]] int source_of(int frame, double delay) const noexcept;
   /// Whether this frame stands over the recording's noise, which has no echo.
   [[nodiscard]] bool over_noise(int frame) const noexcept { return frame_powers_[frame] > pause_threshold_; }
+  [[nodiscard]] int frames_over_noise(FrameRange range) const noexcept;
 
   [[nodiscard]] Costs make_costs() const { return Costs(input_.size() / hop_); }
   [[nodiscard]] int frames() const noexcept { return frames_; }

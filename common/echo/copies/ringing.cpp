@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/blocks/simd.hpp"
+#include "common/echo/arrays.hpp"
 #include "common/echo/copies/comparison.hpp"
 
 namespace echoform {
@@ -24,7 +25,11 @@ constexpr int ringing_steps = 3;
 /// The hidden stretches must improve by so many standard deviations, and so many nats a frame.
 constexpr double settling_significance = 4;
 constexpr double settling_saving = 1;
+/// Keeps the step small for samples of the state that the window says little about.
+constexpr float step_damping = 1e-3F;
+constexpr int clearing_slice = 4096;
 
+/// Every second stretch is hidden from the fit, and then tests it. A stretch of 0 hides nothing.
 bool is_hidden(double sample, double stretch) { return stretch > 0 && static_cast<int>(sample / stretch) % 2 == 0; }
 
 }  // namespace
@@ -39,9 +44,9 @@ RingingRemover::RingingRemover(Slicer& its_slicer, CopyWindow& window)
 
 /// The inverse of the output's power.
 float RingingRemover::weight_of(int block) noexcept {
-  const float* samples = &window_.output()[block * block_];
-  const float energy = simd::vectorised_sum(block_, [samples](int i) { return samples[i] * samples[i]; });
-  return 1 / (energy / static_cast<float>(block_) / window_.level() + ringing_floor);
+  const float energy = energy_of(&window_.output()[block * block_], block_);
+  const float relative_power = energy / static_cast<float>(block_) / window_.level();
+  return 1 / (relative_power + ringing_floor);
 }
 
 /// Runs the weights through the inverse's loop, as powers, and returns these samples' results.
@@ -69,8 +74,8 @@ const float* RingingRemover::spread_curvature(const CopySet& copies, int start, 
 Task<> RingingRemover::step(const CopySet& copies, double stretch) {
   co_await window_.cancel(copies);
   const std::span state = window_.state();
-  for (int done = 0; done < std::ssize(state); done += 4096) {
-    std::fill_n(&window_.scratch()[done], std::min<size_t>(4096, state.size() - done), 0.0F);
+  for (int done = 0; done < std::ssize(state); done += clearing_slice) {
+    std::fill_n(&window_.scratch()[done], std::min<size_t>(clearing_slice, state.size() - done), 0.0F);
     co_await slicer.spend(400);
   }
   const int heard = window_.samples() / block_ * block_;
@@ -86,7 +91,7 @@ Task<> RingingRemover::step(const CopySet& copies, double stretch) {
     copies.run_loop(gradient, gradient, count);
     const float* curvature = spread_curvature(copies, start, count, weight);
     if (start >= heard) {
-      simd::vectorised(count, [=](int i) { newest[-i] -= gradient[i] / (curvature[i] + 1e-3F); });
+      simd::vectorised(count, [=](int i) { newest[-i] -= gradient[i] / (curvature[i] + step_damping); });
     }
     co_await slicer.spend((copies.cost() + 0.8) * block_);
   }

@@ -8,6 +8,7 @@
 
 #include "common/blocks/fast_log.hpp"
 #include "common/blocks/simd.hpp"
+#include "common/echo/arrays.hpp"
 
 namespace echoform {
 namespace {
@@ -19,8 +20,9 @@ constexpr double longest_doubling_s = 0.0146;
 constexpr int cepstrum_oversampling = 4;
 /// Frames under this share of the mean power are left out, as noise may fill their notches.
 constexpr float loud_share = 0.03F;
-/// The envelope is three running means of this width. It must not follow the widest comb.
+/// The envelope is several running means of this width. It must not follow the widest comb.
 constexpr double envelope_width_hz = 380;
+constexpr int envelope_passes = 3;
 /// Bins count from this frequency up, as a voice's first harmonics hardly move; and while the envelope is within so
 /// many nats of its top (52 dB).
 constexpr double lowest_comb_hz = 350;
@@ -43,7 +45,12 @@ constexpr double bass_hz = 1800;
 constexpr float least_comb_change = 0.12F;
 constexpr float least_changing_gain = 0.15F;
 
+/// Gauss-Newton steps for a new doubling, and for a known one. Each moves the delay by at most so many narrow samples.
 constexpr int first_doubling_steps = 5;
+constexpr int later_doubling_steps = 2;
+constexpr double longest_delay_step = 0.25;
+/// A comb within so many narrow samples of the known doubling is the same one.
+constexpr double same_doubling_samples = 0.5;
 /// The true slopes have peaks too narrow for the bins when the gain nears 1, so they are taken at this share of it.
 constexpr double slope_damping = 0.7;
 
@@ -84,32 +91,38 @@ DoublingFitter::DoublingFitter(Slicer& its_slicer, const NarrowBand& band, doubl
       change_(hop_),
       weights_(hop_) {}
 
-/// Returns how many are loud enough.
+int DoublingFitter::loud_frames() const noexcept {
+  const auto left_out = std::count(loud_.begin(), loud_.end(), 0.0F);
+  return static_cast<int>(std::ssize(loud_) - left_out);
+}
+
+/// Leaves out the quiet frames, and returns how many are left.
 Task<int> DoublingFitter::choose_frames(bool keep_level) {
   const int frames = std::max(samples_ / hop_ - 1, 0);
   std::fill(loud_.begin(), loud_.end(), 0.0F);
   level_ = 0;
   for (int frame = 0; frame < frames; ++frame) {
-    loud_[frame] = simd::vectorised_sum(
-        fft_.size(), [x = &input_[frame * hop_], window = window_.data()](int i) { return window[i] * x[i] * x[i]; });
+    const float* x = &input_[frame * hop_];
+    const float* window = window_.data();
+    loud_[frame] = simd::vectorised_sum(fft_.size(), [=](int i) { return window[i] * x[i] * x[i]; });
     level_ += loud_[frame] / static_cast<float>(frames);
     co_await slicer.spend(0.15 * fft_.size());
   }
   const float least = loud_share * std::max({level_, keep_level ? known_level_ : 0, 1e-10F});
-  std::replace_if(
-      loud_.begin(), loud_.end(), [least](float energy) { return energy < least; }, 0.0F);
-  co_return static_cast<int>(std::ssize(loud_) - std::count(loud_.begin(), loud_.end(), 0.0F));
+  for (float& energy : loud_) {
+    if (energy < least) energy = 0;
+  }
+  co_return loud_frames();
 }
 
+/// The ripple is the loud frames' mean log spectrum, less its smooth envelope.
 Task<> DoublingFitter::take_ripple(const float* signal) {
-  const auto frames = static_cast<int>(std::ssize(loud_) - std::count(loud_.begin(), loud_.end(), 0.0F));
+  const int frames = loud_frames();
   std::fill(ripple_.begin(), ripple_.end(), 0.0F);
   std::fill(change_.begin(), change_.end(), 0.0F);
   for (int frame = 0, done = 0; done < frames; ++frame) {
     if (loud_[frame] == 0) continue;
-    simd::vectorised(fft_.size(), [x = signal + frame * hop_, window = window_.data(), out = frame_.data()](int i) {
-      out[i] = window[i] * x[i];
-    });
+    apply_window(window_, signal + frame * hop_, frame_.data());
     fft_.forward(frame_.data(), spectrum_.data());
     const int first_half = frames / 2;
     const float side = 1 / static_cast<float>(done < first_half ? -first_half : frames - first_half);
@@ -125,7 +138,7 @@ Task<> DoublingFitter::take_ripple(const float* signal) {
   const auto half_width = static_cast<int>(envelope_width_hz / band_.rate * hop_);
   for (Buffer* values : {&change_, &ripple_}) {
     envelope_ = *values;
-    for (int pass = 0; pass < 3; ++pass) running_mean(envelope_, half_width, frame_);
+    for (int pass = 0; pass < envelope_passes; ++pass) running_mean(envelope_, half_width, frame_);
     for (int k = 0; k < hop_; ++k) (*values)[k] -= envelope_[k];
     co_await slicer.spend(8.0 * hop_);
   }
@@ -134,10 +147,11 @@ Task<> DoublingFitter::take_ripple(const float* signal) {
 void DoublingFitter::weigh_bins() noexcept {
   const float top = *std::max_element(envelope_.begin(), envelope_.end());
   const auto first = static_cast<int>(lowest_comb_hz / band_.rate * fft_.size());
-  const int without_aliases = hop_ * 7 / 8;
+  const int end = bins_without_aliases(hop_);
   for (int k = 0; k < hop_; ++k) {
-    const float from_edge = static_cast<float>(std::min(k - first, without_aliases - k)) / static_cast<float>(first);
-    weights_[k] = std::clamp(from_edge, 0.0F, 1.0F) * std::clamp(envelope_[k] - top + usable_range, 0.0F, 1.0F);
+    const float from_edge = static_cast<float>(std::min(k - first, end - k)) / static_cast<float>(first);
+    const float over_floor = envelope_[k] - top + usable_range;
+    weights_[k] = std::clamp(from_edge, 0.0F, 1.0F) * std::clamp(over_floor, 0.0F, 1.0F);
   }
 }
 
@@ -148,8 +162,7 @@ Task<double> DoublingFitter::strongest_delay() {
   fine_fft_.inverse(spectrum_.data(), cepstrum_.data());
   co_await slicer.spend(1.3 * fine_fft_.size());
   const auto at = [this](double seconds) { return cepstrum_.begin() + band_.samples(seconds * cepstrum_oversampling); };
-  const auto smaller = [](float a, float b) { return std::abs(a) < std::abs(b); };
-  const auto peak = std::max_element(at(shortest_doubling_s), at(longest_doubling_s), smaller);
+  const auto peak = std::max_element(at(shortest_doubling_s), at(longest_doubling_s), is_smaller);
   co_return static_cast<double>(peak - cepstrum_.begin()) / cepstrum_oversampling;
 }
 
@@ -172,7 +185,9 @@ bool DoublingFitter::looks_doubled(double delay, float gain) const noexcept {
   const float in_bass = comb_gain(ripple_, delay, 0, split) / gain;
   const float in_treble = comb_gain(ripple_, delay, split, hop_) / gain;
   const bool flat = std::min(in_bass, in_treble) > least_flatness * std::max(in_bass, in_treble);
-  return flat && comb_gain(ripple_, 2 * delay, 0, hop_) < -least_second_comb * gain * gain / 2;
+  if (!flat) return false;
+  const float second_comb = comb_gain(ripple_, 2 * delay, 0, hop_);
+  return second_comb < -least_second_comb * gain * gain / 2;
 }
 
 /// Runs the inverse, and takes a Gauss-Newton step on the comb that is left.
@@ -188,6 +203,7 @@ Task<Doubling> DoublingFitter::refined(Doubling doubling) {
   const double radians_per_bin = std::numbers::pi / hop_;
   const auto step = Complex(std::polar(1.0, -radians_per_bin * copies[0].delay));
   Complex delayed = 1;
+  // Each is for the gain, and then for the delay.
   std::array<double, 2> pulls{};
   std::array<double, 2> stiffnesses{1e-9, 1e-9};
   for (int k = 0; k < hop_; ++k) {
@@ -202,7 +218,7 @@ Task<Doubling> DoublingFitter::refined(Doubling doubling) {
   }
   co_await slicer.spend(6.0 * hop_);
   const auto gain = static_cast<float>(doubling.gain + pulls[0] / stiffnesses[0]);
-  const double shift = std::clamp(pulls[1] / stiffnesses[1], -0.25, 0.25);
+  const double shift = std::clamp(pulls[1] / stiffnesses[1], -longest_delay_step, longest_delay_step);
   co_return Doubling{doubling.delay_s + shift / band_.rate, std::clamp(gain, -most_doubling_gain, most_doubling_gain)};
 }
 
@@ -219,12 +235,13 @@ Task<DoublingFitter::Verdict> DoublingFitter::fit(int samples, double least_soun
   if (std::abs(gain) < least_changing_gain || !looks_doubled(delay, gain)) co_return verdict;
   verdict.changes = std::abs(comb_gain(change_, delay, 0, hop_)) > least_comb_change;
 
-  const bool is_known = !known.empty() && std::abs(known.delay_s * band_.rate - delay) < 0.5;
+  const bool is_known = !known.empty() && std::abs(known.delay_s * band_.rate - delay) < same_doubling_samples;
   const float least = is_known ? least_kept_gain : least_doubling_gain;
   if (std::abs(gain) < first_comb_share * least) co_return verdict;
   Doubling doubling{delay / band_.rate, std::clamp(gain, -most_doubling_gain, most_doubling_gain)};
   if (is_known) doubling = known;
-  for (int step = 0; step < (is_known ? 2 : first_doubling_steps); ++step) doubling = co_await refined(doubling);
+  const int steps = is_known ? later_doubling_steps : first_doubling_steps;
+  for (int step = 0; step < steps; ++step) doubling = co_await refined(doubling);
   if (std::abs(doubling.gain) < least) co_return verdict;
   known_level_ = std::max(known_level_ / 2, level_);
   verdict.doubling = doubling;

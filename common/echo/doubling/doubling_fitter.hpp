@@ -45,6 +45,7 @@ class DoublingFitter : public Sliced {
 
  private:
   Task<int> choose_frames(bool keep_level);
+  [[nodiscard]] int loud_frames() const noexcept;
   Task<> take_ripple(const float* signal);
   void weigh_bins() noexcept;
   Task<double> strongest_delay();

@@ -5,17 +5,20 @@
 #include <numbers>
 
 #include "common/blocks/simd.hpp"
+#include "common/echo/arrays.hpp"
 
 namespace echoform {
 
 HopTransform::HopTransform(int hop)
     : hop_(hop), fft_(2 * hop), window_(2 * hop), samples_(2 * hop), scaled_(fft_.bins()) {
-  for (int i = 0; i < 2 * hop; ++i) window_[i] = static_cast<float>(std::sin(std::numbers::pi * (i + 0.5) / (2 * hop)));
+  for (int i = 0; i < 2 * hop; ++i) {
+    const double angle = std::numbers::pi * (i + 0.5) / (2 * hop);
+    window_[i] = static_cast<float>(std::sin(angle));
+  }
 }
 
 void HopTransform::analyse(const float* samples, Complex* bins) noexcept {
-  simd::vectorised(
-      2 * hop_, [samples, window = window_.data(), out = samples_.data()](int i) { out[i] = samples[i] * window[i]; });
+  apply_window(window_, samples, samples_.data());
   fft_.forward(samples_.data(), bins);
 }
 
@@ -93,8 +96,8 @@ Task<> BlockConvolver::correlate(const float* signal, int first_block, int end_b
   co_await slicer.spend(transform_cost_);
 }
 
-/// Under bin `edge` of `spectrum_`, a filter that is flat over the two octaves above goes on flat, as a copy does.
-/// Any other fades out, as a loudspeaker does.
+/// Replaces the bins of `spectrum_` under `edge` by a guess. If the filter is flat over the two octaves above, the
+/// guess is flat too, as for a copy. Otherwise it fades out, as a loudspeaker's bass does.
 void BlockConvolver::replace_bass(int edge, int arrival) noexcept {
   constexpr float flat_tolerance = 0.25F;
   constexpr float fade_share = 0.4F;
@@ -108,9 +111,11 @@ void BlockConvolver::replace_bass(int edge, int arrival) noexcept {
   };
   const Complex lower = octave_gain(edge);
   const Complex upper = octave_gain(2 * edge);
-  const float gain = std::abs(lower - upper) < flat_tolerance * std::abs(upper) ? lower.real() : 0;
+  const bool is_flat = std::abs(lower - upper) < flat_tolerance * std::abs(upper);
+  const float gain = is_flat ? lower.real() : 0;
+  const float fade_bins = fade_share * static_cast<float>(edge);
   for (int k = 0; k < edge; ++k) {
-    const float replaced = std::min(static_cast<float>(edge - k) / (fade_share * static_cast<float>(edge)), 1.0F);
+    const float replaced = std::min(static_cast<float>(edge - k) / fade_bins, 1.0F);
     spectrum_[k] += replaced * (gain * delay_at(k) - spectrum_[k]);
   }
 }

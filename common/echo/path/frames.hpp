@@ -12,11 +12,13 @@ namespace echoform {
 template <class Value>
 class Rows {
  public:
-  Rows(int rows, int bins) : stride_(bins + 16), values_(static_cast<size_t>(rows) * stride_) {}
+  Rows(int rows, int bins) : stride_(bins + spare_bins), values_(static_cast<size_t>(rows) * stride_) {}
   Value* operator[](int row) noexcept { return &values_[static_cast<size_t>(row) * stride_]; }
   const Value* operator[](int row) const noexcept { return &values_[static_cast<size_t>(row) * stride_]; }
 
  private:
+  static constexpr int spare_bins = 16;
+
   int stride_;
   AlignedVector<Value> values_;
 };

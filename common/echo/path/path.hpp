@@ -14,7 +14,9 @@ namespace echoform {
 inline constexpr double shortest_path_s = 0.04;
 /// Crystal clocks differ by a third of this at most.
 inline constexpr double most_drift = 4e-4;
-/// Of a sharp path, and of any further repeat.
+/// A smaller drift is within the error of its estimate.
+inline constexpr double least_drift = 2e-6;
+/// Of a sharp path (one plain copy, with no response), and of any further repeat.
 inline constexpr float most_path_gain = 0.98F;
 
 /// The sizes, in narrow samples, that all work on a path shares.
@@ -22,8 +24,11 @@ struct PathGrid : NarrowBand {
   /// A response is so many hops long: about half a second, by when an ordinary room has faded by 30 dB.
   static constexpr int tiles = 32;
   static constexpr int longest_hop = 256;
+  /// Under this rate the hop is halved, so that it lasts about as long.
+  static constexpr double low_rate = 11000;
 
-  explicit PathGrid(double its_full_rate) : NarrowBand(its_full_rate), hop(rate < 11000 ? 128 : longest_hop) {}
+  explicit PathGrid(double its_full_rate)
+      : NarrowBand(its_full_rate), hop(rate < low_rate ? longest_hop / 2 : longest_hop) {}
 
   [[nodiscard]] int taps() const noexcept { return tiles * hop; }
   /// The tap at which the echo arrives.
@@ -52,8 +57,7 @@ struct PathOutline {
 
   [[nodiscard]] bool empty() const noexcept { return gain == 0; }
   [[nodiscard]] double delay_at(double time_s) const noexcept { return delay_s + drift * time_s; }
-  /// Less than this is the error of the estimate.
-  [[nodiscard]] bool drifts() const noexcept { return std::abs(drift) > 2e-6; }
+  [[nodiscard]] bool drifts() const noexcept { return std::abs(drift) > least_drift; }
   [[nodiscard]] Echo described_at(double time_s) const noexcept {
     return {.delay_s = delay_at(time_s),
             .strength = gain,

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "common/blocks/fast_log.hpp"
+#include "common/echo/arrays.hpp"
 
 namespace echoform {
 namespace {
@@ -35,7 +36,8 @@ PathAligner::PathAligner(Slicer& its_slicer, PathWindow& window)
       correlation_(fft_.size()),
       frames_weaker_(window.presence.size()) {}
 
-/// Into the window's `change`; and into its `scratch_rows`, the logarithm of each bin's power over what it was.
+/// Compares each frame with the sound `lag` samples earlier. Their normalised cross spectrum goes into the window's
+/// `change`, and the logarithm of each bin's growth in power into its `scratch_rows`.
 Task<> PathAligner::take_cross_spectra(int lag) {
   for (int frame = 0; frame < window_.frames(); ++frame) {
     const int start = frame * window_.grid.hop - lag;
@@ -63,6 +65,7 @@ void PathAligner::make_turns(double samples, Spectrum& turns) const noexcept {
   for (int k = 1; k < bins_; ++k) turns[k] = times(turns[k - 1], step);
 }
 
+/// Sums the cross spectra once for each drift, undoing the phase that it would add. Returns the strongest sum's row.
 Task<int> PathAligner::try_drifts() {
   const int rows = 2 * steps() + 1;
   for (int row = 0; row < rows; ++row) std::fill_n(sums_[row], bins_, Complex());
@@ -98,7 +101,8 @@ Task<int> PathAligner::try_drifts() {
   co_return best;
 }
 
-/// Means over the bins, each weighted by how far it agrees with the sum, are means over the echo alone.
+/// Estimates the echo's gain, fading and presence. Each bin is weighted by how well its phase agrees with the sum's,
+/// so that only the bins that hold the echo count.
 Task<Alignment> PathAligner::score_frames(int row) {
   const Complex* sum = sums_[row];
   const float total = simd::sum(bins_, [sum](int k) { return power(sum[k]); }) + 1e-12F;
@@ -117,8 +121,8 @@ Task<Alignment> PathAligner::score_frames(int row) {
     window_.presence[frame] = nats_per_agreement * (share * static_cast<float>(window_.frames()) - absent_agreement);
     const float* growth = window_.scratch_rows[frame];
     fading_of_frames += share * frames_weaker_[frame];
-    fading_of_bins +=
-        simd::vectorised_sum(bins_, [=](int k) { return growth[k] < 0 ? agreement(k) : -agreement(k); }) / total;
+    const auto fading = [=](int k) { return growth[k] < 0 ? agreement(k) : -agreement(k); };
+    fading_of_bins += simd::vectorised_sum(bins_, fading) / total;
     mean_growth += simd::vectorised_sum(bins_, [=](int k) { return growth[k] * agreement(k); }) / total;
     co_await slicer.spend(3.0 * bins_);
   }
@@ -132,10 +136,11 @@ Task<Alignment> PathAligner::align(int lag) {
   const int row = co_await try_drifts();
   Alignment alignment = co_await score_frames(row);
 
-  std::fill(std::copy_n(sums_[row], bins_, past_.begin()), past_.end(), Complex());
+  // The summed cross spectrum, padded with zeros, gives an oversampled correlation.
+  std::copy_n(sums_[row], bins_, past_.begin());
+  std::fill(past_.begin() + bins_, past_.end(), Complex());
   fft_.inverse(past_.data(), correlation_.data());
-  const auto smaller = [](float a, float b) { return std::abs(a) < std::abs(b); };
-  const auto peak = std::max_element(correlation_.begin(), correlation_.end(), smaller);
+  const auto peak = std::max_element(correlation_.begin(), correlation_.end(), is_smaller);
   const double offset = std::remainder(peak - correlation_.begin(), fft_.size()) / peak_oversampling;
   const double middle_s = window_.time_of((window_.frames() - 1) / 2.0);
   alignment.drift = drift_of(row);

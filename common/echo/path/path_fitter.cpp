@@ -4,19 +4,24 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/echo/arrays.hpp"
+
 namespace echoform {
 namespace {
 
 /// An echo has at least this `Alignment::fading`. Most loops have less, and need no fit to be ruled out.
 constexpr float least_fading = 0.08F;
-/// Played music stands out a little at the length of its beat, so a candidate under the first needs the second.
+/// Played music stands out a little at the length of its beat. So a candidate with less prominence than this must
+/// fade more clearly.
 constexpr float clear_prominence = 18;
 constexpr float least_unclear_fading = 0.35F;
-/// A note that is played again is removed as well from the future as from the past, is about as loud, and is followed
-/// by others that are not played again. So an echo saves at most this share with time reversed, is weaker than this,
-/// and is present without a break for so many seconds and delays, or else in this share of the window.
+/// Three tests tell an echo from a note that is played again. Such a note is removed as well from the future as from
+/// the past, so an echo may save at most this share with time reversed.
 constexpr double most_mirrored_saving = 0.45;
+/// It is about as loud as the first, so an echo must be weaker than this.
 constexpr float most_judged_gain = 0.92F;
+/// Other notes follow that are not played again. So an echo must be present without a break for so many seconds and
+/// delays, or else in this share of the window.
 constexpr double least_presence_s = 1.5;
 constexpr double least_presence_delays = 2.5;
 constexpr double mostly_present = 0.75;
@@ -26,12 +31,18 @@ constexpr float first_gain_share = 0.7F;
 /// A fit has settled when a round adds less than this share to its saving.
 constexpr double settled_growth = 0.004;
 constexpr int gain_steps = 3;
+/// One step scales the gain by no less than this, so that it cannot pass through 0.
+constexpr double least_gain_factor = 0.5;
+/// A measured gain is never under this, because a gain of 0 means that there is no path.
+constexpr float least_measured_gain = 1e-3F;
 constexpr int first_smeared_rounds = 2;
 constexpr int moving_rounds = 2;
 /// Reweighted steps fall short, because each takes what is left of the echo for wanted sound.
 constexpr double timing_overstep = 1.5;
 /// In narrow samples. A longer step is outside what its slope tells.
 constexpr double longest_timing_step = 0.5;
+/// The same for a step of the drift, over the whole window.
+constexpr double longest_drift_step = 4 * longest_timing_step;
 /// A response is kept if it saves this share more than a sharp path, beyond what so many taps save by chance.
 constexpr double least_smeared_advantage = 0.03;
 /// A change of drift or feedback must save so many nats, or it is taken for chance.
@@ -73,13 +84,15 @@ Task<> PathFitter::step_gain(Path& path) {
     const Complex* x = window_.spectra[frame];
     const Complex* y = window_.residual[frame];
     const float* weights = window_.weights[frame];
-    slope.pull +=
-        simd::vectorised_sum(bins, [=](int k) { return weights[k] * times(y[k], std::conj(x[k] - y[k])).real(); });
-    slope.stiffness += simd::vectorised_sum(bins, [=](int k) { return weights[k] * power(x[k] - y[k]); });
+    const auto echo = [=](int k) { return x[k] - y[k]; };
+    const auto in_phase = [=](int k) { return times(y[k], std::conj(echo(k))).real(); };
+    slope.pull += simd::vectorised_sum(bins, [=](int k) { return weights[k] * in_phase(k); });
+    slope.stiffness += simd::vectorised_sum(bins, [=](int k) { return weights[k] * power(echo(k)); });
     co_await slicer.spend(0.7 * bins);
   }
   const double highest = most_path_gain / std::abs(path.gain);
-  const auto factor = static_cast<float>(std::min(std::max(1 + slope.pull / slope.stiffness, 0.5), highest));
+  const double wanted = std::max(1 + slope.pull / slope.stiffness, least_gain_factor);
+  const auto factor = static_cast<float>(std::min(wanted, highest));
   path.gain *= factor;
   for (int frame = 0; frame < window_.frames(); ++frame) {
     simd::vectorised(bins, [factor, x = window_.spectra[frame], y = window_.residual[frame]](int k) {
@@ -108,10 +121,12 @@ Task<> PathFitter::step_timing(Path& path) {
     const Complex* y = window_.residual[frame];
     const float* weights = window_.weights[frame];
     const auto turn = [=](int k) { return radians_per_bin * static_cast<float>(k); };
-    const double pull = simd::vectorised_sum(
-        bins, [=](int k) { return -weights[k] * turn(k) * times(y[k], std::conj(x[k] - y[k])).imag(); });
-    const double stiffness =
-        simd::vectorised_sum(bins, [=](int k) { return weights[k] * turn(k) * turn(k) * power(x[k] - y[k]); });
+    const auto echo = [=](int k) { return x[k] - y[k]; };
+    const auto out_of_phase = [=](int k) { return times(y[k], std::conj(echo(k))).imag(); };
+    const auto pull_of = [=](int k) { return -weights[k] * turn(k) * out_of_phase(k); };
+    const auto stiffness_of = [=](int k) { return weights[k] * turn(k) * turn(k) * power(echo(k)); };
+    const double pull = simd::vectorised_sum(bins, pull_of);
+    const double stiffness = simd::vectorised_sum(bins, stiffness_of);
     shift.pull += pull;
     shift.stiffness += stiffness;
     times_frame.pull += pull * frame;
@@ -119,6 +134,7 @@ Task<> PathFitter::step_timing(Path& path) {
     stiffness_times_square += stiffness * frame * frame;
     co_await slicer.spend(0.9 * bins);
   }
+  // About this frame, a change of drift and a change of delay do not affect each other.
   const double pivot = times_frame.stiffness / shift.stiffness;
   const Slope tilt{times_frame.pull - pivot * shift.pull,
                    stiffness_times_square - pivot * times_frame.stiffness + 1e-9};
@@ -127,8 +143,9 @@ Task<> PathFitter::step_timing(Path& path) {
   };
   const double pivot_s = window_.time_of(pivot);
   const double delay_s = path.delay_at(pivot_s) + step(shift, longest_timing_step) / window_.grid.rate;
-  if (path.drift != 0 || tilt.pull * tilt.pull > least_drift_saving * tilt.stiffness) {
-    const double samples_per_frame = step(tilt, 4 * longest_timing_step / window_.frames());
+  const bool drift_helps = tilt.pull * tilt.pull > least_drift_saving * tilt.stiffness;
+  if (path.drift != 0 || drift_helps) {
+    const double samples_per_frame = step(tilt, longest_drift_step / window_.frames());
     path.drift = std::clamp(path.drift + samples_per_frame / window_.grid.hop, -most_drift, most_drift);
   }
   path.delay_s = delay_s - path.drift * pivot_s;
@@ -140,16 +157,15 @@ Task<> PathFitter::step_feedback(Path& path) {
   const int bins = window_.grid.hop;
   Slope slope;
   for (int frame = 0; frame < window_.frames(); ++frame) {
-    const Complex* y = window_.residual[frame];
     const Complex* repeat = window_.change[frame];
     const float* weights = window_.weights[frame];
-    slope.pull +=
-        simd::vectorised_sum(bins, [=](int k) { return weights[k] * times(y[k], std::conj(repeat[k])).real(); });
-    slope.stiffness += simd::vectorised_sum(bins, [=](int k) { return weights[k] * power(repeat[k]); });
+    slope.pull += weighted_correlation(weights, window_.residual[frame], repeat, bins);
+    slope.stiffness += weighted_energy(weights, repeat, bins);
     co_await slicer.spend(0.7 * bins);
   }
   const double feedback = path.feedback + slope.pull / slope.stiffness;
-  if (feedback * feedback * slope.stiffness < least_feedback_saving || feedback < least_feedback) {
+  const double saving = feedback * feedback * slope.stiffness;
+  if (saving < least_feedback_saving || feedback < least_feedback) {
     path.feedback = 0;
     co_return;
   }
@@ -158,7 +174,7 @@ Task<> PathFitter::step_feedback(Path& path) {
   path.feedback = static_cast<float>(std::min(feedback, highest));
 }
 
-/// The level of the echo beside that of the wanted sound, where the echo is present.
+/// The level of the echo relative to that of the wanted sound, where the echo is present.
 Task<float> PathFitter::measured_gain() {
   const int hop = window_.grid.hop;
   double echo_energy = 0;
@@ -169,11 +185,11 @@ Task<float> PathFitter::measured_gain() {
     echo_energy += simd::vectorised_sum(hop, [x = &window_.input[centre], y = &window_.output[centre]](int i) {
       return (x[i] - y[i]) * (x[i] - y[i]);
     });
-    source_energy +=
-        presence * simd::vectorised_sum(hop, [u = &window_.reference[centre]](int i) { return u[i] * u[i]; });
+    source_energy += presence * energy_of(&window_.reference[centre], hop);
     co_await slicer.spend(0.3 * hop);
   }
-  co_return std::clamp(static_cast<float>(std::sqrt(echo_energy / source_energy)), 1e-3F, most_path_gain);
+  const auto gain = static_cast<float>(std::sqrt(echo_energy / source_energy));
+  co_return std::clamp(gain, least_measured_gain, most_path_gain);
 }
 
 bool PathFitter::is_intermittent() const noexcept {
@@ -209,8 +225,8 @@ Task<Evidence> PathFitter::settle(Path& path, Evidence evidence, int most_rounds
 
 Task<bool> PathFitter::fit_sharp(PathCandidate candidate, Path& path, int most_rounds) {
   const Alignment alignment = co_await aligner_.align(candidate.lag);
-  if (alignment.fading < (candidate.prominence > clear_prominence ? least_fading : least_unclear_fading))
-    co_return false;
+  const float needed_fading = candidate.prominence > clear_prominence ? least_fading : least_unclear_fading;
+  if (alignment.fading < needed_fading) co_return false;
   const float gain = std::clamp(first_gain_share * alignment.gain, -first_gain_share, first_gain_share);
   path.outline() = {.delay_s = alignment.delay_s, .drift = alignment.drift, .gain = gain};
   // At first the aligner's guess at the presence is better than the fit's own.
@@ -252,8 +268,9 @@ Task<PathFitter::Verdict> PathFitter::judge(const Path& path, double by_chance) 
   const double delay_s = path.delay_at(window_.time_of(0));
   const int needed = window_.grid.frames_in(std::max(least_presence_s, least_presence_delays * delay_s));
   const bool lasts = window_.longest_presence() >= needed || evidence.frames > mostly_present * window_.frames();
+  const bool works_backwards = mirrored > most_mirrored_saving * evidence.saving;
 
-  if (!lasts || could_be_a_loop(path) || mirrored > most_mirrored_saving * evidence.saving) co_return Verdict::no_echo;
+  if (!lasts || works_backwards || could_be_a_loop(path)) co_return Verdict::no_echo;
   const bool helps = saving > least_path_saving && evidence.significance() > least_path_significance;
   co_return helps ? Verdict::fitted : Verdict::beyond_repair;
 }

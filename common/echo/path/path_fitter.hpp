@@ -26,12 +26,14 @@ class PathFitter : public Sliced {
   PathWindow& window() noexcept { return window_; }
   PathSearch& search() noexcept { return search_; }
 
-  /// The three steps of a new path. Each needs the window as `measure` leaves it, and leaves it so. The first is false
-  /// if the candidate is plainly no echo. The second keeps the path sharp unless a response does clearly better, and
-  /// returns the saving that so many taps make by chance.
+  // The three steps that fit a new path. Each leaves the window as `measure` does, which the next one needs.
+
+  /// Fits a plain copy. False if the candidate is plainly no echo.
   Task<bool> fit_sharp(PathCandidate candidate, Path& path, int most_rounds);
+  /// Gives the path a response if that does clearly better. Returns the saving that so many taps make by chance.
   Task<double> try_smearing(Path& path);
   Task<Verdict> judge(const Path& path, double by_chance);
+
   /// All three.
   Task<Verdict> fit(PathCandidate candidate, Path& path, int most_sharp_rounds);
   /// Moves a known path to where the candidate is, and measures it. False, and nothing changes, if that is no echo.
@@ -48,9 +50,11 @@ class PathFitter : public Sliced {
   Task<> retime(Path& path);
 
  private:
-  /// Weighted sums over the frames, for one change of the echo.
+  /// The two weighted sums of a least-squares step in one parameter. The best step is `pull / stiffness`.
   struct Slope {
+    /// The residual's correlation with the change that the parameter makes to the echo.
     double pull = 0;
+    /// That change's energy.
     double stiffness = 1e-30;
   };
 

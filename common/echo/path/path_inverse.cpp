@@ -11,6 +11,7 @@ namespace {
 
 /// Longer blocks are cheaper, but need a longer delay.
 constexpr double longest_block_s = 0.022;
+constexpr double least_block_frames = 64;
 /// The drifting delay is held for so many frames, in which it moves by a hundredth of a sample.
 constexpr int frames_per_delay = 64;
 constexpr int bins_per_sum = 64;
@@ -23,6 +24,17 @@ constexpr float steady_patience = 200;
 
 int rounded_up(int count, int multiple) { return (count + multiple - 1) / multiple * multiple; }
 
+int block_size_at(double rate) {
+  const double frames = std::max(longest_block_s * rate, least_block_frames);
+  return static_cast<int>(std::bit_floor(static_cast<unsigned>(frames)));
+}
+
+/// A response fills only the narrow band, and an eighth more for the slope of its low-pass.
+int used_bins(int block, int stretch) {
+  const int filled = block * 9 / (8 * stretch);
+  return std::min(block, rounded_up(filled, bins_per_sum));
+}
+
 }  // namespace
 
 PathInverse::PathInverse(Slicer& its_slicer, const PathGrid& grid, double rate, int memory)
@@ -30,9 +42,9 @@ PathInverse::PathInverse(Slicer& its_slicer, const PathGrid& grid, double rate, 
       grid_(grid),
       rate_(rate),
       stretch_(static_cast<int>(std::lround(rate / grid.rate))),
-      block_(static_cast<int>(std::bit_floor(static_cast<unsigned>(std::max(longest_block_s * rate, 64.0))))),
+      block_(block_size_at(rate)),
       partitions_(rounded_up(grid.taps() * stretch_, block_) / block_),
-      bins_(std::min(block_, rounded_up(block_ * 9 / (8 * stretch_), bins_per_sum))),
+      bins_(used_bins(block_, stretch_)),
       reach_(echo_reach(rate) + (partitions_ + 1) * block_),
       fft_(2 * block_),
       low_pass_(stretch_ > 1 ? grid.low_pass() : Buffer{1}),
@@ -92,7 +104,8 @@ Task<> PathInverse::start(double time_s) {
     co_await slicer.spend(3.5 * block_);
   }
   phase_ = block_;
-  referee_.reset({.patience = outline_.intermittent ? intermittent_patience : steady_patience, .handicap = 0}, true);
+  const float patience = outline_.intermittent ? intermittent_patience : steady_patience;
+  referee_.reset({.patience = patience, .handicap = 0}, true);
 }
 
 /// Reads the delayed source for the block that starts `age` frames before the source's end.
@@ -102,7 +115,8 @@ void PathInverse::read_reference(int age) noexcept {
   std::fill_n(block, block_, 0.0F);
   const int lead = outline_.smeared ? grid_.lead() * stretch_ : 0;
   for (int done = 0; done < block_; done += frames_per_delay) {
-    const double wanted = outline_.delay_at(time_s_ + (done + frames_per_delay / 2.0) / rate_) * rate_ - lead;
+    const double middle_s = time_s_ + (done + frames_per_delay / 2.0) / rate_;
+    const double wanted = outline_.delay_at(middle_s) * rate_ - lead;
     const double delay = std::clamp<double>(wanted, block_ + kernel_taps / 2.0, echo_reach(rate_) - kernel_taps);
     const auto whole = static_cast<int>(delay);
     const double place = (delay - whole) * kernel_fractions;
@@ -128,7 +142,8 @@ int PathInverse::frames_predicted() noexcept {
   read_reference(0);
   if (outline_.smeared) {
     store_reference();
-    SpectrumSum{response_, references_, newest_, partitions_, nullptr, 0}.compute(0, bins_, spectrum_.data(), false);
+    const SpectrumSum sum{response_, references_, newest_, partitions_, nullptr, 0};
+    sum.compute(0, bins_, spectrum_.data(), false);
     std::fill(spectrum_.begin() + bins_, spectrum_.end(), Complex());
     fft_.inverse(spectrum_.data(), echo_.data());
   } else {

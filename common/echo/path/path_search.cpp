@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/echo/arrays.hpp"
+
 namespace echoform {
 namespace {
 
@@ -18,6 +20,8 @@ constexpr int cells_before = 16;
 constexpr int cells_around = 40;
 /// A copy's power lies in a few lags, and a loudspeaker's in hundreds.
 constexpr std::array hump_widths{4, 32, 256};
+/// The correlation goes past the longest echo by this much, to hold the widest hump.
+constexpr double lag_margin_s = 0.04;
 
 /// How far the mean of `count` squares lies over its expectation, in standard deviations (Wilson and Hilferty, 1931).
 float deviations(float ratio, int count) {
@@ -29,7 +33,7 @@ float deviations(float ratio, int count) {
 PathSearch::PathSearch(Slicer& its_slicer, PathWindow& window)
     : Sliced{its_slicer},
       window_(window),
-      of_piece_((window.grid.samples(longest_echo_s + 0.04) / window.grid.taps() + 1) * window.grid.taps()),
+      of_piece_((window.grid.samples(longest_echo_s + lag_margin_s) / window.grid.taps() + 1) * window.grid.taps()),
       of_all_(of_piece_),
       cell_powers_(of_piece_.size() / cell_lags),
       scales_(window.grid.hop) {}
@@ -54,11 +58,14 @@ float PathSearch::background_at(int cell) const noexcept {
     std::array<float, size_t{2} * cells_around> values{};
     const float* begin = &cell_powers_[std::max(from, first_cell)];
     const float* end = cell_powers_.data() + std::clamp<int>(to, first_cell + 2, static_cast<int>(cell_powers_.size()));
+    float* values_end = std::copy(begin, end, values.data());
     float* middle = values.data() + (end - begin) / 2;
-    std::nth_element(values.data(), middle, std::copy(begin, end, values.data()));
+    std::nth_element(values.data(), middle, values_end);
     return *middle;
   };
-  return std::max(median(cell - cells_before, cell - 1), median(cell - cells_around, cell + cells_around));
+  const float before = median(cell - cells_before, cell - 1);
+  const float around = median(cell - cells_around, cell + cells_around);
+  return std::max(before, around);
 }
 
 Task<PathCandidate> PathSearch::best_in(const Buffer& correlation) {
@@ -71,13 +78,12 @@ Task<PathCandidate> PathSearch::best_in(const Buffer& correlation) {
 
   const int first = window_.grid.samples(shortest_path_s) / cell_lags;
   const int last = std::min(window_.grid.samples(longest_echo_s), window_.samples() / 2) / cell_lags;
-  const auto smaller = [](float a, float b) { return std::abs(a) < std::abs(b); };
   PathCandidate best{0, 0};
   for (int cell = first; cell <= last; ++cell) {
     // Only a cell that is over its neighbours can be the top of a hump.
     if (cell_powers_[cell] < std::max(cell_powers_[cell - 1], cell_powers_[cell + 1])) continue;
     const float* lags = &correlation[cell * cell_lags];
-    const auto peak = static_cast<int>(std::max_element(lags, lags + cell_lags, smaller) - correlation.data());
+    const auto peak = static_cast<int>(std::max_element(lags, lags + cell_lags, is_smaller) - correlation.data());
     const float background = background_at(cell) + 1e-12F;
     for (const int width : hump_widths) {
       const float prominence = deviations(mean_power(peak - width / 4, width) / background, width);
@@ -97,14 +103,17 @@ Task<std::optional<PathCandidate>> PathSearch::find(const Rows<Complex>& spectra
 
   const int first_block = std::max(from_frame, 0) / PathGrid::tiles;
   const int blocks = convolver.blocks() - first_block;
-  const int pieces = std::max(1, static_cast<int>(std::lround(blocks * taps / (search_piece_s * window_.grid.rate))));
+  const double piece_samples = search_piece_s * window_.grid.rate;
+  const int pieces = std::max(1, static_cast<int>(std::lround(blocks * taps / piece_samples)));
   std::fill(of_all_.begin(), of_all_.end(), 0.0F);
   PathCandidate best{0, 0};
   for (int piece = 0; piece < pieces; ++piece) {
     const int begin = first_block + blocks * piece / pieces;
     const int end = first_block + blocks * (piece + 1) / pieces;
-    for (int back = 0; back * taps < std::ssize(of_piece_); ++back)
-      co_await convolver.correlate(window_.scratch.data(), begin, end, back, {&of_piece_[back * taps], size_t(taps)});
+    for (int back = 0; back * taps < std::ssize(of_piece_); ++back) {
+      const std::span lags = std::span(of_piece_).subspan(back * taps, taps);
+      co_await convolver.correlate(window_.scratch.data(), begin, end, back, lags);
+    }
     simd::vectorised(static_cast<int>(of_all_.size()),
                      [sum = of_all_.data(), part = of_piece_.data()](int lag) { sum[lag] += part[lag]; });
     const PathCandidate in_piece = co_await best_in(of_piece_);

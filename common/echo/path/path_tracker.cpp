@@ -19,14 +19,14 @@ constexpr int live_sharp_rounds = 2;
 /// After so many rounds a fit gains little more, and is renewed only this often.
 constexpr int maturing_rounds = 16;
 constexpr double mature_pause_s = 1.5;
-/// A path is at work if it has saved so many nats in this time.
+/// A path counts as working if it has saved so many nats in this time.
 constexpr double recent_s = 2;
 constexpr double least_recent_saving = 100;
 /// A path is not fitted again on less than this share of the sound that it was fitted on, which fades by this factor
 /// a look. The first words after a long absence would make it worse.
 constexpr double least_share_of_frames = 0.6;
 constexpr double fitted_frames_fade = 0.95;
-/// What a path that is at work leaves is searched after every so many rounds.
+/// While a path works, its residual is searched for a better one after every so many rounds.
 constexpr int rounds_per_search = 4;
 /// A rival must save this much more, in the recent time.
 constexpr double rival_advantage = 1.1;
@@ -39,6 +39,8 @@ constexpr double forgotten_after_s = 300;
 constexpr double faded_error = 0.01;
 constexpr double shortest_rerun_s = 0.3;
 constexpr double longest_rerun_s = 5;
+/// Keeps the logarithm of a gain finite.
+constexpr float least_rerun_gain = 0.01F;
 /// How much time may pass while it catches up.
 constexpr double rerun_slack_s = 2;
 
@@ -100,9 +102,12 @@ void PathTracker::store(int index, ChannelMemory& memory) const noexcept {
 Task<> PathTracker::publish(Channel& channel) {
   PathInverse* spare = co_await channel.relay.free_spare();
   co_await spare->load(draft_);
-  const double repeats = std::log(faded_error) / std::log(std::clamp(std::abs(draft_.gain), 0.01F, most_path_gain));
-  const double rerun_s = std::clamp(repeats * draft_.delay_at(now_s(channel)), shortest_rerun_s, longest_rerun_s);
-  const int64_t from = std::max<int64_t>(channel.relay.position() - static_cast<int64_t>(rerun_s * grid_.full_rate), 0);
+  const float gain = std::clamp(std::abs(draft_.gain), least_rerun_gain, most_path_gain);
+  const double repeats = std::log(faded_error) / std::log(gain);
+  const double fading_s = repeats * draft_.delay_at(now_s(channel));
+  const double rerun_s = std::clamp(fading_s, shortest_rerun_s, longest_rerun_s);
+  const auto rerun = static_cast<int64_t>(rerun_s * grid_.full_rate);
+  const int64_t from = std::max<int64_t>(channel.relay.position() - rerun, 0);
   co_await channel.relay.inherit_source(from, spare->reach());
   co_await spare->start(static_cast<double>(from) / grid_.full_rate);
   co_await channel.relay.take_over(from);
@@ -131,7 +136,8 @@ Task<> PathTracker::recall(int index, const ChannelMemory& memory) {
 Task<> PathTracker::load(Channel& channel, double seconds) {
   PathWindow& window = fitter_.window();
   const int64_t now = channel.history.position();
-  const int samples = static_cast<int>(std::min<int64_t>(now, grid_.samples(seconds))) / grid_.hop * grid_.hop;
+  const auto at_hand = static_cast<int>(std::min<int64_t>(now, grid_.samples(seconds)));
+  const int samples = at_hand / grid_.hop * grid_.hop;
   co_await channel.history.read_latest(std::span(window.input).first(samples));
   co_await window.prepare(samples, static_cast<double>(now - samples) / grid_.rate);
 }
@@ -150,12 +156,14 @@ Task<Evidence> PathTracker::measure_draft() {
 Task<bool> PathTracker::find_first(Channel& channel) {
   co_await load(channel, new_path_window_s);
   const auto candidate = co_await fitter_.search().find(fitter_.window().spectra);
-  if (!candidate || fitter_.window().samples() < candidate->lag + grid_.samples(least_echo_heard_s)) co_return false;
+  if (!candidate) co_return false;
+  const int echo_heard = fitter_.window().samples() - candidate->lag;
+  if (echo_heard < grid_.samples(least_echo_heard_s)) co_return false;
   channel.on_trail = true;
   const bool fades = co_await fitter_.fit_sharp(*candidate, draft_, live_sharp_rounds);
-  // A sharp path is ready much sooner, and often all that there is.
-  if (fades) co_await publish_if_fitted(channel, 0);
   if (fades) {
+    // A sharp path is ready much sooner, and often all that there is.
+    co_await publish_if_fitted(channel, 0);
     const double by_chance = co_await fitter_.try_smearing(draft_);
     if (draft_.smeared) co_await publish_if_fitted(channel, by_chance);
   }
@@ -216,11 +224,13 @@ Task<bool> PathTracker::examine(int index) {
   if (draft_.smeared && present && channel.rounds % rounds_per_search != 0) co_return improves;
 
   PathWindow& window = fitter_.window();
-  const auto candidate = co_await fitter_.search().find(window.residual, window.frames() - grid_.frames_in(recent_s));
+  const int first_recent = window.frames() - grid_.frames_in(recent_s);
+  const auto candidate = co_await fitter_.search().find(window.residual, first_recent);
   if (!candidate) co_return improves;
   // What a smeared path leaves within its own response is for further rounds to take.
   const double after_arrival = candidate->lag - draft_.delay_at(now_s(channel)) * grid_.rate;
-  if (draft_.smeared && present && after_arrival > -grid_.lead() && after_arrival < grid_.taps()) co_return improves;
+  const bool within_response = after_arrival > -grid_.lead() && after_arrival < grid_.taps();
+  if (draft_.smeared && present && within_response) co_return improves;
   const bool replaced = co_await try_rival(channel, *candidate);
   co_return improves || replaced;
 }

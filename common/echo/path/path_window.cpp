@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "common/blocks/fast_log.hpp"
+#include "common/echo/arrays.hpp"
 
 namespace echoform {
 namespace {
@@ -26,6 +27,8 @@ constexpr float presence_bias = 0.05F;
 /// quietest frame's power, and under this share of the mean.
 constexpr float pause_over_quietest_frame = 4;
 constexpr float pause_under_mean = 0.02F;
+
+bool is_present(float presence) { return presence > 0.5F; }
 
 }  // namespace
 
@@ -68,17 +71,17 @@ Task<> PathWindow::prepare(int samples, double start_s) {
   std::fill(floors_.begin(), floors_.end(), 0.0F);
   float quietest = INFINITY;
   for (int frame = 0; frame < frames_; ++frame) {
-    simd::vectorised(
-        grid.hop, [means = floors_.data(), bins = spectra[frame], share = 1.0F / static_cast<float>(frames_)](int k) {
-          means[k] += share * power(bins[k]);
-        });
-    const float total = simd::vectorised_sum(grid.hop, [bins = spectra[frame]](int k) { return power(bins[k]); });
+    const Complex* bins = spectra[frame];
+    float* means = floors_.data();
+    const float share = 1.0F / static_cast<float>(frames_);
+    simd::vectorised(grid.hop, [=](int k) { means[k] += share * power(bins[k]); });
+    const float total = energy_of(bins, grid.hop);
     if (total > 0) quietest = std::min(quietest, total);
     co_await slicer.spend(0.5 * grid.hop);
   }
   const float overall = std::accumulate(floors_.begin(), floors_.end(), 0.0F) / static_cast<float>(grid.hop);
-  noise_power_ =
-      std::min(pause_over_quietest_frame * quietest, pause_under_mean * overall * static_cast<float>(grid.hop));
+  const float under_mean = pause_under_mean * overall * static_cast<float>(grid.hop);
+  noise_power_ = std::min(pause_over_quietest_frame * quietest, under_mean);
   for (float& floor : floors_) floor = path_bin_floor * floor + path_overall_floor * overall + 1e-14F;
 }
 
@@ -118,8 +121,7 @@ Task<> PathWindow::echo_in_place(float* signal, const PathOutline& outline, doub
 
 Task<> PathWindow::take_second_repeat(const Path& path) {
   for (int done = 0; done < samples_; done += grid.hop) {
-    simd::vectorised(grid.hop,
-                     [x = &input[done], y = &output[done], echo = &scratch[done]](int i) { echo[i] = x[i] - y[i]; });
+    take_difference(&input[done], &output[done], &scratch[done], grid.hop);
     co_await slicer.spend(0.2 * grid.hop);
   }
   co_await echo_in_place(scratch.data(), path, start_s_);
@@ -171,18 +173,16 @@ float PathWindow::cost_ratio(int frame, const Complex* echo) noexcept {
   float saving = 0;
   simd::dispatch([&](auto) {
     const Complex* x = spectra[frame];
-
     float* powers = &padded_[1];
     simd::for_each(grid.hop, [=](int k) { powers[k] = power(x[k]); });
     smooth_over_bins(row_.data());
     simd::for_each(grid.hop, [=](int k) { powers[k] = power(x[k] - echo[k]); });
     smooth_over_bins(other_row_.data());
-    const auto louder = [before = row_.data(), after = other_row_.data()](int k) {
-      return std::max(before[k], after[k]);
-    };
-    if (simd::sum(grid.hop, louder) < noise_power_) return;
-    const int without_aliases = grid.hop * 7 / 8;
-    saving = simd::sum(without_aliases, [before = row_.data(), after = other_row_.data(), floors = floors()](int k) {
+    const float* before = row_.data();
+    const float* after = other_row_.data();
+    const float louder = simd::sum(grid.hop, [=](int k) { return std::max(before[k], after[k]); });
+    if (louder < noise_power_) return;
+    saving = simd::sum(bins_without_aliases(grid.hop), [=, floors = floors()](int k) {
       const float floor = presence_floor_factor * floors[k];
       return fast_log((before[k] + floor) / (after[k] + floor));
     });
@@ -228,7 +228,7 @@ Evidence PathWindow::evidence(FrameRange range) const noexcept {
 int PathWindow::longest_presence() const noexcept {
   int longest = 0;
   for (int frame = 0, run = 0; frame < frames_; ++frame) {
-    run = presence[frame] > 0.5F ? run + 1 : 0;
+    run = is_present(presence[frame]) ? run + 1 : 0;
     longest = std::max(longest, run);
   }
   return longest;
@@ -237,7 +237,7 @@ int PathWindow::longest_presence() const noexcept {
 int PathWindow::switches() const noexcept {
   int count = 0;
   for (int frame = 1; frame < frames_; ++frame)
-    count += (presence[frame] > 0.5F) != (presence[frame - 1] > 0.5F) ? 1 : 0;
+    count += is_present(presence[frame]) != is_present(presence[frame - 1]) ? 1 : 0;
   return count;
 }
 
@@ -271,13 +271,19 @@ Task<> PathWindow::weigh() {
         smooth_over_bins(powers_of(frame));
       }
       if (frame >= 1 && frame <= frames_) {
-        simd::for_each(grid.hop, [single, a = powers_of(frame - 2), b = powers_of(frame - 1), c = powers_of(frame),
-                                  floors = floors()](int k) { single[k] = 1 / (a[k] + b[k] + c[k] + 3 * floors[k]); });
+        const float* a = powers_of(frame - 2);
+        const float* b = powers_of(frame - 1);
+        const float* c = powers_of(frame);
+        const float* least = floors();
+        simd::for_each(grid.hop, [=](int k) { single[k] = 1 / (a[k] + b[k] + c[k] + 3 * least[k]); });
         smooth_over_bins(inverses_of(frame - 1));
       }
       if (frame >= 2) {
-        simd::for_each(grid.hop, [a = inverses_of(frame - 3), b = inverses_of(frame - 2), c = inverses_of(frame - 1),
-                                  out = weights[frame - 2]](int k) { out[k] = a[k] + b[k] + c[k]; });
+        const float* a = inverses_of(frame - 3);
+        const float* b = inverses_of(frame - 2);
+        const float* c = inverses_of(frame - 1);
+        float* out = weights[frame - 2];
+        simd::for_each(grid.hop, [=](int k) { out[k] = a[k] + b[k] + c[k]; });
       }
     });
     co_await slicer.spend(0.9 * grid.hop);

@@ -3,16 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/echo/arrays.hpp"
+
 namespace echoform {
 namespace {
 
-/// Between two runs of the inverse. More steps are cheaper each, but work from a staler source.
+/// Conjugate-gradient steps between two runs of the inverse. More are cheaper each, but work from a staler source.
 constexpr int solver_steps = 5;
 
 /// Keeps a tile that has been ruled out able to come back.
 constexpr float least_expected_power = 1e-8F;
+/// A band counts as having at least so many bins that the data determine.
+constexpr float least_determined_bins = 1e-3F;
 /// The inverse rings at frequencies where the loop's gain nears 1, and is unstable beyond.
 constexpr float most_loop_gain = 0.9F;
+/// Feedback opens the inverse's loop and would allow any gain. At least this share of the loop is still counted.
+constexpr float least_loop_share = 0.5F;
 /// Offset, rumble and hum can be predicted from the past without being its echo. So nothing is learned under this.
 constexpr double lowest_echo_hz = 75;
 /// As shares of the band. Each is about 0.7 octaves wide.
@@ -75,11 +81,14 @@ Task<> ResponseSolver::take_curvatures() {
   for (int frame = 0; frame < window_.frames(); ++frame) {
     window_.transform.analyse(&window_.reference[frame * hop_], tiles_[0]);
     const float presence = window_.presence[frame];
+    const float share = presence * presence;
+    const float* weights = window_.weights[frame];
     simd::dispatch([&](auto) {
       simd::for_each(hop_, [out = powers[frame], bins = tiles_[0]](int k) { out[k] = power(bins[k]); });
       for (int tile = 0; tile < std::min(PathGrid::tiles, frame + 1) && presence > 0; ++tile) {
-        simd::for_each(hop_, [sum = curvatures_[tile], weights = window_.weights[frame], source = powers[frame - tile],
-                              share = presence * presence](int k) { sum[k] += share * weights[k] * source[k]; });
+        float* sum = curvatures_[tile];
+        const float* source = powers[frame - tile];
+        simd::for_each(hop_, [=](int k) { sum[k] += share * weights[k] * source[k]; });
       }
     });
     co_await slicer.spend(window_.transform.cost() + 0.08 * taps_);
@@ -93,7 +102,7 @@ Task<> ResponseSolver::learn_powers(Path& path) {
     std::array<float, PathGrid::tiles> measured{};
     for (int tile = 0; tile < PathGrid::tiles; ++tile) {
       float energy = 0;
-      float determined = 1e-3F;
+      float determined = least_determined_bins;
       for (int k = band_start(band); k < band_start(band + 1); ++k) {
         const float data_over_prior = curvatures_[tile][k] * path.expected_power[tile][band];
         energy += power(tiles_[tile][k]);
@@ -145,13 +154,10 @@ Task<> ResponseSolver::step_along_direction(Path& path) {
   co_await window_.convolver.convolve(direction_, window_.scratch.data());
   co_await window_.analyse_change();
   co_await to_tiles(direction_.data());
-  const auto weighted_energy = [this](const float* weights, const Complex* bins) {
-    return simd::vectorised_sum(hop_, [=](int k) { return weights[k] * power(bins[k]); });
-  };
   double curvature = 1e-30;
-  for (int tile = 0; tile < PathGrid::tiles; ++tile) curvature += weighted_energy(stiffness_[tile], tiles_[tile]);
+  for (int tile = 0; tile < PathGrid::tiles; ++tile) curvature += weighted_energy(stiffness_[tile], tiles_[tile], hop_);
   for (int frame = 0; frame < window_.frames(); ++frame) {
-    curvature += weighted_energy(window_.weights[frame], window_.change[frame]);
+    curvature += weighted_energy(window_.weights[frame], window_.change[frame], hop_);
     co_await slicer.spend(0.4 * hop_);
   }
   const auto length = static_cast<float>(inner_product(gradient_, direction_) / curvature);
@@ -192,7 +198,7 @@ Task<double> ResponseSolver::improve(Path& path, bool learn_expected_power) {
     co_await step_along_direction(path);
     co_await window_.weigh();
   }
-  const float limit = most_loop_gain / std::max(std::abs(1 - path.feedback), 0.5F);
+  const float limit = most_loop_gain / std::max(std::abs(1 - path.feedback), least_loop_share);
   co_await window_.convolver.limit_gain(std::span(path.response).first(taps_), limit,
                                         2 * lowest_echo_hz / window_.grid.rate, window_.grid.lead());
   path.diffuse = path.response_is_diffuse();

@@ -20,6 +20,8 @@ constexpr double same_strength = 0.05;
 constexpr double same_doubling_strength = 0.15;
 /// They must also touch in time, to within this, unless the echo comes and goes.
 constexpr double touching_s = 0.05;
+/// Channels are cleaned side by side only while their stretches add up to no more than this, about 120 MB.
+constexpr int most_samples_in_hand = 2'000'000;
 
 bool is_loose(const Echo& echo) { return echo.kind == EchoKind::smeared || echo.drift_ppm != 0; }
 double middle_s(const FoundEcho& echo) { return (echo.from_s + echo.to_s) / 2; }
@@ -55,7 +57,8 @@ std::vector<FoundEcho> remove_echoes(Track& track, const ProgressCallback& progr
   std::vector<std::vector<FoundEcho>> by_channel(track.channels());
   std::vector<double> shares(track.channels());
   std::mutex reporting;
-  in_parallel(track.channels(), threads, [&](int channel) {
+  const int lanes_that_fit = most_samples_in_hand / std::max(EchoLane::capacity_for(track), 1);
+  in_parallel(track.channels(), std::min(threads, std::max(lanes_that_fit, 1)), [&](int channel) {
     const auto report = [&](double share) {
       const std::scoped_lock lock(reporting);
       shares[channel] = std::max(shares[channel], share);

@@ -9,7 +9,7 @@ namespace {
 
 /// Longer stretches fit more exactly, and shorter ones follow a path that moves. The samples bound the memory at high
 /// rates.
-constexpr double longest_stretch_s = 22.5;
+constexpr double longest_stretch_s = 20.5;
 constexpr double most_stretch_samples = 3e6;
 /// So much of a stretch only shows what comes next, so that a change near its end is seen.
 constexpr double look_ahead_s = 3;
@@ -65,14 +65,18 @@ std::optional<double> gap_reduction_db(std::span<const float> before, std::span<
 
 }  // namespace
 
+int EchoLane::capacity_for(const Track& track) {
+  const double longest = std::min(longest_stretch_s * track.rate(), most_stretch_samples);
+  return static_cast<int>(std::min(static_cast<double>(track.frames()), longest));
+}
+
 EchoLane::EchoLane(Track& track, int channel, bool backwards)
     : track_(track),
       channel_(channel),
       backwards_(backwards),
       rate_(track.rate()),
       history_(static_cast<int>(stretch_history_s * rate_)),
-      capacity_(static_cast<int>(
-          std::min({static_cast<double>(track.frames()), longest_stretch_s * rate_, most_stretch_samples}))),
+      capacity_(capacity_for(track)),
       doubling_(rate_, capacity_),
       copies_(rate_, capacity_, !backwards),
       paths_(rate_, capacity_),

@@ -18,6 +18,9 @@ class EchoLane {
     bool met_louder_copy = false;
   };
 
+  /// The samples in its longest stretch. It takes about 60 bytes of memory for each.
+  [[nodiscard]] static int capacity_for(const Track& track);
+
   /// Backwards, a copy that is louder than its source is an ordinary echo, and only copies are sought.
   EchoLane(Track& track, int channel, bool backwards);
   Result run(const ProgressCallback& progress);

@@ -6,6 +6,7 @@
 
 #include "common/room/decay_meter.hpp"
 #include "common/room/listener.hpp"
+#include "common/room/music_guard.hpp"
 
 namespace echoform {
 namespace {
@@ -36,6 +37,7 @@ class RoomStretchCleaner {
         frames_((length_ + framing_.size - 1) / framing_.hop()),
         transform_(framing_),
         listener_(framing_, channels_, TailSubtractor::patient),
+        music_guard_(framing_),
         gate_(framing_),
         removal_(framing_),
         samples_(framing_.size),
@@ -56,6 +58,7 @@ class RoomStretchCleaner {
 
   void clean(RemovalAmounts amounts, const ProgressCallback& add_progress) {
     listener_.rewind();
+    music_guard_.reset(stretch_.survey.is_music());
     gate_.reset(static_cast<float>(stretch_.survey.room_chance()));
     if (!clearances_db_.empty()) {
       std::ranges::sort(clearances_db_);
@@ -130,7 +133,8 @@ class RoomStretchCleaner {
     return estimates;
   }
 
-  void subtract(int frame, const WaitingFrame& waiting, const Estimate& estimate, RemovalAmounts amounts) {
+  void subtract(int frame, const WaitingFrame& waiting, const Estimate& unguarded, RemovalAmounts amounts) {
+    const Estimate estimate = music_guard_.limit(unguarded, waiting.levels);
     gate_.add(estimate, waiting.levels);
     removal_.choose(estimate, waiting.levels, amounts, gate_);
     const auto write_row = [&](int row, Buffer& removed) {
@@ -154,6 +158,7 @@ class RoomStretchCleaner {
   RoomListener listener_;
   RoomNetwork network_;
   std::array<RoomNetwork::Memory, 2> memories_;
+  MusicGuard music_guard_;
   RoomGate gate_;
   Removal removal_;
   /// From the first hearing. Their median holds through a fade or a shout.

@@ -18,6 +18,7 @@ DeReverb::DeReverb(double rate, int channels)
       stft_(framing_, channels, 2 * channels),
       listener_(framing_, channels, TailSubtractor::live),
       decay_(framing_, remembered_decays),
+      music_guard_(framing_),
       gate_(framing_),
       removal_(framing_),
       instant_filter_(framing_, channels),
@@ -31,6 +32,7 @@ void DeReverb::reset() noexcept {
   stft_.reset();
   listener_.reset();
   decay_.reset();
+  music_guard_.reset();
   gate_.reset();
   removal_.reset();
   instant_filter_.reset();
@@ -69,9 +71,9 @@ void DeReverb::end_frame() noexcept {
   listener_.hear(
       [this](int channel, float* real, float* imaginary) { return stft_.analyse(channel, real, imaginary); });
   const TailSubtractor& stage = listener_.stage();
-  const Estimate& estimate = listener_.judge();
   decay_.add(stage.input_power().data());
   const FrameLevels levels(stage);
+  const Estimate estimate = music_guard_.limit(listener_.judge(), levels);
   gate_.add(estimate, levels);
   const RemovalAmounts amounts{.room = settings_.amount, .noise = settings_.noise};
   removal_.choose(estimate, levels, amounts, gate_);

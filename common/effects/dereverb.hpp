@@ -5,6 +5,7 @@
 #include "common/room/decay_meter.hpp"
 #include "common/room/instant_filter.hpp"
 #include "common/room/listener.hpp"
+#include "common/room/music_guard.hpp"
 #include "common/room/removal.hpp"
 
 namespace echoform {
@@ -46,6 +47,7 @@ class DeReverb {
   Stft stft_;
   RoomListener listener_;
   DecayMeter decay_;
+  MusicGuard music_guard_;
   RoomGate gate_;
   Removal removal_;
   InstantFilter instant_filter_;

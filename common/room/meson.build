@@ -5,6 +5,7 @@ core_sources += files(
   'features.cpp',
   'instant_filter.cpp',
   'listener.cpp',
+  'music_guard.cpp',
   'network.cpp',
   'noise_floor.cpp',
   'polish.cpp',

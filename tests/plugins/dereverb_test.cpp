@@ -122,6 +122,20 @@ BOOST_AUTO_TEST_CASE(dry_speech_and_held_notes_pass) {
   BOOST_TEST(sdr(part(note, rate), part(output, size_t{17} * rate)) > 25);
 }
 
+BOOST_AUTO_TEST_CASE(noise_removal_spares_drums_and_their_bass_but_not_a_faint_hum) {
+  const Signal drums = drum_loop(rate, 8);
+  const auto tone_change_db = [&](float level) {
+    const Signal input = mixed(drums, sine(drums.size(), 52, rate, level));
+    const Signal output = dereverberated(input, {{"noise", 1}});
+    const View before = part(input, size_t{3} * rate);
+    const View after = part(output, size_t{3} * rate);
+    BOOST_TEST(std::abs(db(energy(after) / energy(before))) < 2);
+    return db(std::pow(magnitude_at(after, 52, rate) / magnitude_at(before, 52, rate), 2));
+  };
+  BOOST_TEST(tone_change_db(0.2F) > -2);
+  BOOST_TEST(tone_change_db(0.01F) < -6);
+}
+
 BOOST_AUTO_TEST_CASE(steady_noise_does_not_pump) {
   // The hiss lies above the voice, where a second difference measures it alone.
   const Signal hiss = convolved(noise(size_t{16} * rate, 1, 0.01F), Signal{0.25F, -0.5F, 0.25F});

@@ -1,5 +1,6 @@
 #include "cli/clean/pipeline.hpp"
 
+#include <malloc.h>
 #include <sched.h>
 
 #include <algorithm>
@@ -9,6 +10,13 @@
 
 namespace echoform::cli {
 namespace {
+
+/// glibc keeps what a thread has freed for that thread, so one stage's memory would add to the next one's.
+void return_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 /// Nothing if the loudness is to be left, or if the input's is wanted and cannot be measured.
 std::optional<double> wanted_loudness(const Spool& track, const CleanSettings& settings) {
@@ -28,32 +36,33 @@ std::optional<LoudnessChange> bring_to(double lufs, double ceiling_db, Spool& tr
 }  // namespace
 
 Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress) {
-  const auto stage = [&progress](std::string_view name) -> ProgressCallback {
+  const auto start_stage = [&progress](std::string_view name) -> ProgressCallback {
+    return_freed_memory();
     return [&progress, name](double share) { progress(name, share); };
   };
   Findings found;
   const std::optional<double> wanted_lufs = wanted_loudness(track, settings);
 
   if (settings.reference != nullptr) {
-    found.reference = remove_reference(track, *settings.reference, settings.threads, stage("reference"));
+    found.reference = remove_reference(track, *settings.reference, settings.threads, start_stage("reference"));
   }
 
   // Echoes go before the room: they cancel exactly only while the sound is still a linear mix.
   if (settings.echoes && settings.by_textbook) {
-    found.echoes = remove_echo_by_textbook(track, stage("echoes"));
+    found.echoes = remove_echo_by_textbook(track, start_stage("echoes"));
   } else if (settings.echoes) {
-    found.echoes = remove_echoes(track, stage("echoes"), settings.threads);
+    found.echoes = remove_echoes(track, start_stage("echoes"), settings.threads);
   }
 
   if (settings.room || settings.noise > 0) {
     const float amount = settings.room ? settings.amount : 0;
-    found.room =
-        remove_reverb(track, {.amount = amount, .noise = settings.noise, .threads = settings.threads}, stage("room"));
+    found.room = remove_reverb(track, {.amount = amount, .noise = settings.noise, .threads = settings.threads},
+                               start_stage("room"));
   }
 
   if (settings.loudness && wanted_lufs)
-    found.loudness =
-        bring_to(wanted_lufs.value_or(0), settings.loudness->ceiling_db, track, settings.threads, stage("loudness"));
+    found.loudness = bring_to(wanted_lufs.value_or(0), settings.loudness->ceiling_db, track, settings.threads,
+                              start_stage("loudness"));
 
   return found;
 }

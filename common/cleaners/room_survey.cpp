@@ -5,9 +5,10 @@ namespace {
 
 /// Lower treats a room that fills only part of the time, and more dry voices with it.
 constexpr double least_room_chance = 0.35;
-/// But a room that is as plain as this for about 1.5 s is treated, however long the dry part.
+/// But a room that is as plain as this for about 0.6 s is treated, however long the dry part. A dry voice has next to
+/// no such frames.
 constexpr double plain_room_chance = 0.95;
-constexpr double least_plain_room_frames = 95;
+constexpr double least_plain_room_frames = 40;
 /// About 0.4 s. In less, no decay can be heard, and the network only guesses.
 constexpr double least_sounding_frames = 25;
 constexpr double least_music_chance = 0.5;

@@ -55,6 +55,12 @@ BOOST_AUTO_TEST_CASE(a_room_in_a_part_of_a_recording_is_not_declined) {
   BOOST_TEST(room.gain_db(joined({}, part(track.samples[0], size_t{12} * rate)), 1) > 1.5);
 }
 
+BOOST_AUTO_TEST_CASE(a_few_words_in_a_room_after_a_dry_part_are_not_declined) {
+  const InRoom room(0.7, 1, 1.5, 1);
+  MemoryTrack track({joined(speech(rate, 12, 8), room.heard)}, rate);
+  BOOST_TEST(remove_reverb(track, {.amount = 0.7F}, [](double) {}).reverberant);
+}
+
 BOOST_AUTO_TEST_CASE(neither_a_slam_nor_a_fade_out_hides_the_noise) {
   const Signal voice = joined(speech(rate, 4), Signal(size_t{4} * rate));
   const Signal hiss = noise(voice.size());

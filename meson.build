@@ -29,6 +29,11 @@ sanitized = get_option('b_sanitize') != 'none'
 dsp_options = [sanitized ? 'optimization=1' : 'optimization=3']
 # Sections of their own let the linker leave out what a plugin does not use.
 dsp_args = ['-ffunction-sections', '-fdata-sections']
+if get_option('b_sanitize').contains('address')
+  # Checks of scope keep every vector of a kernel in memory. Without them, and optimised, the DSP is far faster.
+  dsp_args += ['-fno-sanitize-address-use-after-scope']
+  dsp_options = ['optimization=2']
+endif
 if get_option('b_sanitize').contains('undefined')
   # These check every pointer again after ASan has, and would double the time that the DSP takes to build and to run.
   dsp_args += ['-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr', '-fno-sanitize-recover=all']

@@ -7,6 +7,7 @@ test_sources += files(
   'delays_test.cpp',
   'dereverb_test.cpp',
   'echo_test.cpp',
+  'features_test.cpp',
   'hall_test.cpp',
   'modulation_test.cpp',
   'promises.cpp',

@@ -30,8 +30,9 @@ dsp_options = [sanitized ? 'optimization=1' : 'optimization=3']
 # Sections of their own let the linker leave out what a plugin does not use.
 dsp_args = ['-ffunction-sections', '-fdata-sections']
 if get_option('b_sanitize').contains('address')
-  # Checks of scope keep every vector of a kernel in memory. Without them, and optimised, the DSP is far faster.
+  # This check keeps SIMD values out of registers, which makes the tests too slow for CI.
   dsp_args += ['-fno-sanitize-address-use-after-scope']
+  # Nearly all suites run under ASan, so faster tests are worth the longer build.
   dsp_options = ['optimization=2']
 endif
 if get_option('b_sanitize').contains('undefined')

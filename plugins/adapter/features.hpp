@@ -9,7 +9,8 @@
 
 namespace echoform::plugin {
 
-/// Has the kernel read the text, as it reports a bad address where we would crash. With no folder, it looks nothing up.
+/// Whether `text` points to a string that can be read. It is given to the kernel as a path, because the kernel reports
+/// a bad address and does not crash. The folder is invalid on purpose, so that no URI is looked for on disk.
 inline bool is_readable_text(const char* text) noexcept {
   constexpr int no_folder = -1;
   if (text == nullptr) return false;

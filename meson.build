@@ -1,4 +1,4 @@
-project('echoform', 'cpp', version: '1.0.0', license: 'GPL-3.0-or-later', meson_version: '>= 1.0',
+project('echoform', 'cpp', version: '1.1.0', license: 'GPL-3.0-or-later', meson_version: '>= 1.0',
         default_options: ['cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=2',
                           # Most of a build is spent parsing library headers, so files are compiled in groups.
                           'unity=on', 'unity_size=8'])
@@ -20,6 +20,7 @@ add_project_arguments(
     '-Wno-pass-failed',
   ),
   '-DECHOFORM_VERSION="@0@"'.format(meson.project_version()),
+  '-DECHOFORM_VERSION_PARTS=@0@'.format(meson.project_version().replace('.', ',')),
   language: 'cpp')
 
 root = include_directories('.')
@@ -46,16 +47,17 @@ endif
 
 fftw = [dependency('fftw3f'), cpp.find_library('fftw3f_threads')]
 fmt = dependency('fmt')
+json = dependency('nlohmann_json')
 lv2 = dependency('lv2')
 sndfile = dependency('sndfile')
 soxr = dependency('soxr')
 threads = dependency('threads')
 
 subdir('common')
+subdir('media')
 subdir('plugins')
 subdir('ui')
 subdir('ttl')
-subdir('media')
 subdir('chain')
 subdir('jack-host')
 subdir('pipewire')

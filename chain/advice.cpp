@@ -2,30 +2,29 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
-
 #include "chain/text/names.hpp"
 #include "chain/text/usage_error.hpp"
+#include "plugins/ports/catalog.hpp"
+#include "plugins/ports/choices.hpp"
 
 namespace echoform::host {
 namespace {
 
-/// A control that acts only while `gate` has this value.
-struct Gated {
-  std::string_view effect, control;
-  const char* gate;
-  float value;
-  std::string_view label;
-};
+/// Null for a plugin that is not ours.
+const ports::Effect* table_of(const EffectSpec& spec) {
+  for (const ports::Effect* effect : ports::catalog) {
+    if (spec.info.uri == plugin_uri(*effect, 1) || spec.info.uri == plugin_uri(*effect, 2)) return effect;
+  }
+  return nullptr;
+}
 
-constexpr std::array<Gated, 5> gated_controls{{
-    {"deecho", "delay", "mode", 2, "manual"},
-    {"deecho", "strength", "mode", 2, "manual"},
-    {"echo", "delay", "sync", 0, "off"},
-    {"echo", "own_tempo", "tempo_source", 1, "own"},
-    {"reverb", "randomness", "model", 1, "classic"},
-}};
+/// Where one choice would mend it, that is named.
+std::string why(const ports::Effect& table, const ports::IdleRule& rule) {
+  const ports::Condition& gate = rule.conditions[0];
+  const auto control = std::ranges::find(table.controls, gate.symbol, &ports::Control::symbol);
+  if (gate.equal || control->scale != ports::Scale::choice) return std::string(rule.reason);
+  return fmt::format("without {}={}", gate.symbol, choices_of(*control).at(static_cast<size_t>(gate.value)));
+}
 
 }  // namespace
 
@@ -50,13 +49,16 @@ void refuse_stray_word(const EffectWords& word, const EffectSpec* previous) {
 
 std::vector<std::string> idle_settings(const EffectWords& words, const EffectSpec& spec) {
   std::vector<std::string> warnings;
-  for (const Gated& gated : gated_controls) {
-    const auto is_it = [&](const Setting& setting) { return lower(setting.key) == gated.control; };
-    if (spec.name == gated.effect && std::any_of(words.settings.begin(), words.settings.end(), is_it) &&
-        spec.values[spec.control(gated.gate, false).index] != gated.value) {
-      warnings.push_back(fmt::format("{}{} of {} does nothing without {}={}", words.where, gated.control, spec.name,
-                                     gated.gate, gated.label));
-    }
+  const ports::Effect* table = table_of(spec);
+  if (table == nullptr) return warnings;
+  const auto value_of = [&](std::string_view symbol) {
+    const auto port = spec.info.find_port(symbol);
+    return port ? spec.values[*port] : 0;
+  };
+  for (const Setting& setting : words.settings) {
+    const std::string symbol = lower(setting.key);
+    if (const auto* rule = idle_rule_of(*table, symbol, value_of))
+      warnings.push_back(fmt::format("{}{} of {} does nothing {}", words.where, symbol, spec.name, why(*table, *rule)));
   }
   if (spec.name == "convolver" && spec.files.empty())
     warnings.push_back(words.where + "convolver has no response to apply without ir=FILE");

@@ -1,10 +1,8 @@
-json = dependency('nlohmann_json')
 cli_dependencies = [core, loudness, chain, media, host, json, dependency('libpng')]
 cli_sources = files(
   'clean/batch.cpp',
   'clean/batch_plan.cpp',
   'clean/job.cpp',
-  'clean/pipeline.cpp',
   'clean/summary.cpp',
   'commands/analyze.cpp',
   'commands/chain_options.cpp',
@@ -18,6 +16,7 @@ cli_sources = files(
   'microphone/configuration.cpp',
   'microphone/graph.cpp',
   'microphone/runner.cpp',
+  'pipeline.cpp',
   'reference_file.cpp',
   'report/analysis.cpp',
   'report/chart.cpp',

@@ -3,8 +3,8 @@
 #include <span>
 #include <string>
 
+#include "media/converting_reader.hpp"
 #include "media/reader.hpp"
-#include "media/resampler.hpp"
 
 namespace echoform::cli {
 

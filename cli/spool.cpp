@@ -36,6 +36,7 @@ Spool::Spool(media::AudioReader& reader, const ProgressCallback& progress)
     append(samples);
     progress(reader.progress());
   }
+  changed_ = false;
   // A reader that was stopped ends early, and this is where that is noticed.
   progress(1);
 }
@@ -53,6 +54,7 @@ void Spool::read(int channel, int64_t start, std::span<float> samples) const {
 void Spool::write(int channel, int64_t start, std::span<const float> samples) {
   const std::string_view bytes(reinterpret_cast<const char*>(samples.data()), samples.size_bytes());
   if (!media::write_at(files_[channel].get(), byte_offset(start), bytes)) media::throw_temporary_full();
+  changed_ = true;
   const int64_t end = start + std::ssize(samples);
   int64_t known = frames_;
   while (known < end && !frames_.compare_exchange_weak(known, end)) {
@@ -61,6 +63,8 @@ void Spool::write(int channel, int64_t start, std::span<const float> samples) {
 
 void Spool::swap_samples(Spool& other) {
   files_.swap(other.files_);
+  changed_ = true;
+  other.changed_ = true;
   frames_ = other.frames_.exchange(frames_);
 }
 

@@ -29,6 +29,9 @@ class Spool : public Track {
   /// As the file that it was read from says.
   [[nodiscard]] const Speakers& speakers() const { return speakers_; }
 
+  /// Whether it holds anything but what was read.
+  [[nodiscard]] bool changed() const { return changed_; }
+
   // From one thread only.
   /// `other` has the same rate and channels.
   void swap_samples(Spool& other);
@@ -39,6 +42,7 @@ class Spool : public Track {
   std::vector<media::Descriptor> files_;
   Speakers speakers_;
   std::atomic<int64_t> frames_ = 0;
+  std::atomic<bool> changed_ = false;
 };
 
 void copy_track(const Track& from, Track& to);

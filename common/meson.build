@@ -1,16 +1,13 @@
-# The layers, lowest first: blocks, the methods, effects, and the cleaners of whole tracks.
+# The layers, lowest first.
 core_sources = []
 loudness_sources = []
 subdir('blocks')
-subdir('cancel')
-subdir('convolution')
-subdir('echo')
-subdir('hall')
+subdir('spectral')
+subdir('learned')
 subdir('measure')
-subdir('room')
-subdir('tape')
 subdir('effects')
-subdir('cleaners')
+subdir('removers')
+subdir('offline')
 
 core = declare_dependency(
   link_with: static_library('core', core_sources, include_directories: root, dependencies: fftw, pic: true,

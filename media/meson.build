@@ -1,4 +1,9 @@
-media_dependencies = [sndfile, soxr, fmt, threads, dependency('taglib'), dependency('libmpg123'), dependency('flac'),
+# A library of its own, since the convolver uses it too.
+resampler = declare_dependency(
+  link_with: static_library('resampler', 'resampler.cpp', include_directories: root, dependencies: soxr, pic: true),
+  dependencies: soxr)
+
+media_dependencies = [core, json, sndfile, resampler, fmt, threads, dependency('taglib'), dependency('libmpg123'), dependency('flac'),
                       dependency('ogg'), dependency('opus', include_type: 'system')]
 media_sources = files(
   'bytes.cpp',
@@ -7,7 +12,6 @@ media_sources = files(
   'output_format.cpp',
   'pending_file.cpp',
   'reader.cpp',
-  'resampler.cpp',
   'result_mark.cpp',
   'sniff.cpp',
   'writer.cpp',
@@ -22,7 +26,8 @@ media_sources = files(
   'encoders/sample_writer.cpp',
   'encoders/sndfile_encoder.cpp',
   'encoders/wav_encoder.cpp',
-  'ffmpeg/child.cpp',
+  'child.cpp',
+  'converting_reader.cpp',
   'ffmpeg/contents.cpp',
   'ffmpeg/decoder.cpp',
   'ffmpeg/encoder.cpp',
@@ -33,6 +38,8 @@ media_sources = files(
   'metadata/left_out.cpp',
   'metadata/markers.cpp',
   'metadata/tags.cpp',
+  'timing/retimer.cpp',
+  'timing/runs.cpp',
 )
 media = declare_dependency(
   link_with: static_library('media', media_sources, include_directories: root, dependencies: media_dependencies),

@@ -7,7 +7,7 @@
 
 #include "media/caller.hpp"
 #include "media/decoders/sndfile.hpp"
-#include "media/ffmpeg/contents.hpp"
+#include "media/ffmpeg/encoder.hpp"
 #include "media/sniff.hpp"
 
 namespace echoform::media {
@@ -109,8 +109,23 @@ const Container& container_for(const std::string& path, const Description& sourc
 
 std::filesystem::path writable_name(const std::filesystem::path& input) {
   std::filesystem::path name = input.filename();
-  if (container_named(name) == nullptr) name += guess_kind(input) == Guess::video ? ".mkv" : ".wav";
+  const Container* own = container_named(name);
+  if (own == nullptr) return name += guess_kind(input) == Guess::video ? ".mkv" : ".wav";
+  // A browser records H.264 under the name of WebM, and other programs misname their films too.
+  std::error_code unknown;
+  const bool may_be_misnamed = own->holds.video && own->muxer != "matroska" && is_regular_file(input, unknown);
+  if (may_be_misnamed && has_ffmpeg() && !takes_picture_of(input, own->muxer) && takes_picture_of(input, "matroska"))
+    name += ".mkv";
   return name;
+}
+
+bool is_format_of(const Container& container, const std::filesystem::path& path, const Description& source) {
+  if (container_named(path) != &container) return false;
+  if (!source.contents) return source.format == container.type;
+  // ffmpeg has one name for all of QuickTime's kin, and one for Matroska and WebM.
+  const std::string_view muxer = container.muxer;
+  const std::string_view name = muxer == "ipod" ? "m4a" : muxer == "adts" ? "aac" : muxer;
+  return !name.empty() && source.contents->format.find(name) != std::string::npos;
 }
 
 int format_for(const Container& container, const Description& source) {

@@ -36,8 +36,11 @@ struct Container {
 const Container& container_for(const std::string& path);
 /// The same, but that FLAC in Ogg stays so.
 const Container& container_for(const std::string& path, const Description& source);
-/// `input`'s own name if that format can be written; otherwise with the extension of one that loses nothing.
+/// `input`'s own name if that format can be written and takes its picture; otherwise with the extension of one that
+/// loses nothing.
 std::filesystem::path writable_name(const std::filesystem::path& input);
+/// Whether the file that `source` describes is in this format, by its name and by what it holds.
+bool is_format_of(const Container& container, const std::filesystem::path& path, const Description& source);
 
 /// For libsndfile: the container with the source's sample format, or the nearest that it allows. Throws if the
 /// channels or the length do not fit.

@@ -5,15 +5,18 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <bit>
 #include <cerrno>
 
 #include "media/channel_order.hpp"
+#include "media/child.hpp"
 #include "media/chunks.hpp"
 #include "media/decoders/pipe.hpp"
-#include "media/ffmpeg/child.hpp"
 #include "media/ffmpeg/contents.hpp"
 #include "media/metadata/tags.hpp"
+#include "media/output_format.hpp"
 #include "media/resampler.hpp"
+#include "media/result_mark.hpp"
 #include "media/sniff.hpp"
 
 namespace echoform::media {
@@ -81,7 +84,8 @@ struct AudioReader::State {
 };
 
 AudioReader::AudioReader(const std::string& path, Caller caller)
-    : name_(path == "-" ? "standard input" : "'" + path + "'"),
+    : path_(path),
+      name_(path == "-" ? "standard input" : "'" + path + "'"),
       caller_(std::move(caller)),
       state_(std::make_unique<State>()) {
   try {
@@ -123,6 +127,7 @@ void AudioReader::open(const std::string& path) {
 void AudioReader::open_file() {
   const Bytes file(state_->file.get());
   if (file.size() == 0 || stopping()) throw std::runtime_error("it is empty; give an audio file");
+  fingerprint_ = file.size();
   state_->parts = native_parts(file, description_);
   // libsndfile misreads loud noise in 32-bit ALAC.
   const bool doubtful = !state_->parts.empty() && (state_->parts[0].format & SF_FORMAT_SUBMASK) == SF_FORMAT_ALAC_32;
@@ -222,6 +227,7 @@ std::span<const float> AudioReader::next_piece() {
 
 void AudioReader::report_flaws() {
   const Flaws& flaws = state_->flaws;
+  flawed_ = flawed_ || flaws.damaged_places > 0 || flaws.truncated || state_->parts.size() > 1;
   const std::string name = tracks() > 1 ? fmt::format("sound track {} of {}", state_->track + 1, name_) : name_;
   if (flaws.damaged_places > 0) {
     const std::string more =
@@ -254,7 +260,15 @@ std::span<float> AudioReader::read(std::span<float> samples) {
   } catch (const std::runtime_error& error) {
     fail(error);
   }
+  for (const float sample : samples.first(filled))
+    fingerprint_ = hashed_on(fingerprint_, std::bit_cast<uint32_t>(sample));
   return samples.first(filled);
+}
+
+std::optional<Bytes> AudioReader::file_as(const Container& container) const {
+  const Descriptor& file = description_.contents ? description_.contents->file : state_->file;
+  if (flawed_ || !file.valid() || !is_format_of(container, path_, description_)) return std::nullopt;
+  return Bytes(file.get());
 }
 
 double AudioReader::progress() const {

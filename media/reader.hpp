@@ -4,10 +4,13 @@
 #include <memory>
 #include <span>
 
+#include "media/bytes.hpp"
 #include "media/caller.hpp"
 #include "media/description.hpp"
 
 namespace echoform::media {
+
+struct Container;
 
 inline constexpr int max_file_channels = 64;
 
@@ -27,6 +30,11 @@ class AudioReader {
   std::span<float> read(std::span<float> samples);
   /// From 0 to 1 in each track; 0 while the length is unknown.
   [[nodiscard]] double progress() const;
+
+  /// Of all the sound that has been read, and of the file's size. It tells one input from another.
+  [[nodiscard]] uint64_t fingerprint() const { return fingerprint_; }
+  /// The file itself, if it is one, was read with no flaw, and is in this format.
+  [[nodiscard]] std::optional<Bytes> file_as(const Container& container) const;
 
   /// A video can have several.
   [[nodiscard]] int tracks() const;
@@ -48,7 +56,9 @@ class AudioReader {
   [[nodiscard]] bool stopping() const { return given_up_ || caller_.stopping(); }
   [[noreturn]] void fail(const std::exception& reason) const;
 
-  std::string name_;
+  std::string path_, name_;
+  uint64_t fingerprint_ = 0;
+  bool flawed_ = false;
   Caller caller_;
   std::atomic<bool> given_up_ = false;
   Description description_;

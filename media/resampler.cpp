@@ -1,9 +1,9 @@
 #include "media/resampler.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
+#include <string>
 
 namespace echoform::media {
 namespace {
@@ -16,7 +16,8 @@ Resampler::Resampler(double from_rate, double to_rate, int channels) : channels_
   if (from_rate == to_rate) return;
   soxr_.reset(soxr_create(from_rate, to_rate, channels, nullptr, nullptr, nullptr, nullptr));
   if (!soxr_)
-    throw std::runtime_error(fmt::format("cannot resample {} Hz to {} Hz; convert the file first", from_rate, to_rate));
+    throw std::runtime_error("cannot resample " + std::to_string(std::lround(from_rate)) + " Hz to " +
+                             std::to_string(std::lround(to_rate)) + " Hz; convert the file first");
 }
 
 std::span<const float> Resampler::convert(std::span<const float> samples) {
@@ -34,7 +35,7 @@ std::span<const float> Resampler::run(const float* samples, size_t frames) {
     size_t taken = 0;
     const soxr_error_t error =
         soxr_process(soxr_.get(), samples, frames, &taken, &converted_[filled], resampled_piece_frames, &made);
-    if (error != nullptr) throw std::runtime_error(fmt::format("cannot resample: {}", error));
+    if (error != nullptr) throw std::runtime_error(std::string("cannot resample: ") + error);
     if (samples != nullptr) samples += taken * channels_;
     frames -= taken;
     filled += made * channels_;
@@ -42,22 +43,14 @@ std::span<const float> Resampler::run(const float* samples, size_t frames) {
   return std::span(converted_).first(filled);
 }
 
-ConvertingReader::ConvertingReader(AudioReader& file, double rate, int channels)
-    : file_(file),
-      copies_(channels / file.description().channels),
-      resampler_(file.description().rate, rate, file.description().channels),
-      piece_(resampled_piece_frames * file.description().channels) {}
-
-std::span<float> ConvertingReader::read(std::span<float> samples) {
-  while (ready_.empty() && !ended_) {
-    const auto piece = file_.read(piece_);
-    ended_ = piece.empty();
-    ready_ = ended_ ? resampler_.finish() : resampler_.convert(piece);
-  }
-  const size_t count = std::min(ready_.size(), samples.size() / copies_);
-  for (size_t i = 0; i < count * copies_; ++i) samples[i] = ready_[i / copies_];
-  ready_ = ready_.subspan(count);
-  return samples.first(count * copies_);
+std::vector<float> resampled(std::span<const float> samples, double from_rate, double to_rate, size_t length) {
+  Resampler resampler(from_rate, to_rate, 1);
+  const std::span most = resampler.convert(samples);
+  std::vector whole(most.begin(), most.end());
+  const std::span rest = resampler.finish();
+  whole.insert(whole.end(), rest.begin(), rest.end());
+  whole.resize(length);
+  return whole;
 }
 
 }  // namespace echoform::media

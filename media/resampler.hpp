@@ -6,8 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "media/reader.hpp"
-
 namespace echoform::media {
 
 /// Changes the rate of a stream of interleaved frames, with no delay. At equal rates it changes nothing.
@@ -28,22 +26,7 @@ class Resampler {
   std::vector<float> converted_;
 };
 
-/// Reads a file at any rate, and a mono one with any number of equal channels.
-class ConvertingReader {
- public:
-  /// `file` is mono, or has `channels` already.
-  ConvertingReader(AudioReader& file, double rate, int channels);
-
-  /// As `AudioReader::read`.
-  std::span<float> read(std::span<float> samples);
-
- private:
-  AudioReader& file_;
-  size_t copies_;
-  Resampler resampler_;
-  std::vector<float> piece_;
-  std::span<const float> ready_;
-  bool ended_ = false;
-};
+/// A whole mono sound at another rate, cut or padded to `length`.
+std::vector<float> resampled(std::span<const float> samples, double from_rate, double to_rate, size_t length);
 
 }  // namespace echoform::media

@@ -108,6 +108,7 @@ void AudioWriter::write(std::span<const float> samples) {
 }
 
 bool AudioWriter::next_track(AudioReader& reader) {
+  input_fingerprint_ = reader.fingerprint();
   bool goes_on = false;
   naming_failure([&] { goes_on = encoder_->next_track(); });
   if (!goes_on) return false;
@@ -121,12 +122,25 @@ void AudioWriter::finish() {
     if (resampler_) encoder_->write(resampler_->finish());
     encoder_->finish(frames_);
   });
-  if (pending_ && appear_ != Appear::at_once) {
-    const bool expendable = appear_ == Appear::by_force || is_unchanged_result(pending_->path());
-    mark_as_result(pending_->descriptor(), pending_->path());
-    commit(expendable ? PendingFile::Earlier::replaced : PendingFile::Earlier::backed_up);
-  }
+  if (pending_ && appear_ != Appear::at_once) publish();
   report();
+}
+
+void AudioWriter::finish_unchanged(const AudioReader& reader) {
+  const auto original = pending_ && lossy() ? reader.file_as(container_) : std::nullopt;
+  if (!original) return finish();
+  encoder_.reset();
+  pending_ = std::make_unique<PendingFile>(path_);
+  constexpr int64_t piece_bytes = 1 << 20;
+  for (int64_t at = 0; at < original->size(); at += piece_bytes) pending_->write(original->read(at, piece_bytes));
+  publish();
+}
+
+void AudioWriter::publish() {
+  const int file = pending_->descriptor();
+  const bool expendable = appear_ == Appear::by_force || is_earlier_result(pending_->path(), file, input_fingerprint_);
+  mark_as_result(file, pending_->path(), input_fingerprint_);
+  commit(expendable ? PendingFile::Earlier::replaced : PendingFile::Earlier::backed_up);
 }
 
 void AudioWriter::report() {
@@ -138,7 +152,9 @@ void AudioWriter::report() {
                     name, 20 * std::log10(peak_), clipped_));
   }
   // Nobody expects a stream of samples to hold more.
-  const std::vector<std::string> names = pending_ ? left_out(source_, container_) : std::vector<std::string>();
+  if (!pending_) return;
+  std::vector<std::string> names = left_out(source_, container_);
+  std::ranges::copy(encoder_->left_out(), std::back_inserter(names));
   if (!names.empty()) caller_.warn(fmt::format("{} cannot hold, and so leaves out: {}", name, fmt::join(names, ", ")));
 }
 

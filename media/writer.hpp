@@ -20,7 +20,8 @@ struct Container;
 class AudioWriter {
  public:
   enum class Appear {
-    /// A result. It replaces an earlier result that nobody has changed, and sets any other file aside.
+    /// A result. It replaces an earlier result of the same input that nobody has changed, and sets any other file
+    /// aside.
     when_complete,
     /// A result that replaces whatever has its name.
     by_force,
@@ -42,11 +43,14 @@ class AudioWriter {
   bool next_track(AudioReader& reader);
   /// Completes the file, and warns of what was limited or left out.
   void finish();
+  /// Instead of that, if what was written is just what `reader` gave. A lossy file then comes out as it went in.
+  void finish_unchanged(const AudioReader& reader);
   /// From any thread: a `write` that waits for a stalled pipe fails.
   void stop_waiting() { given_up_ = true; }
 
  private:
   void commit(PendingFile::Earlier earlier);
+  void publish();
   void count_clipped(std::span<const float> samples);
   void report();
   template <class Work>
@@ -62,6 +66,7 @@ class AudioWriter {
   std::unique_ptr<Resampler> resampler_;
   std::unique_ptr<Encoder> encoder_;
   bool first_track_ = true;
+  uint64_t input_fingerprint_ = 0;
   /// Of the first track.
   int64_t frames_ = 0, frames_secured_ = 0;
   float peak_ = 0;

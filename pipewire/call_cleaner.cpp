@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/blocks/flush_denormals.hpp"
+#include "common/blocks/vector/flush_denormals.hpp"
 
 namespace echoform::pipewire {
 

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "common/effects/cancel.hpp"
-#include "common/effects/dereverb.hpp"
+#include "common/removers/cancel/cancel.hpp"
+#include "common/removers/dereverb/dereverb.hpp"
 
 namespace echoform::pipewire {
 

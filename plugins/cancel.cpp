@@ -1,4 +1,4 @@
-#include "common/effects/cancel.hpp"
+#include "common/removers/cancel/cancel.hpp"
 #include "plugins/adapter/descriptor.hpp"
 #include "plugins/ports/cancel.hpp"
 

@@ -1,4 +1,4 @@
-#include "common/effects/deecho.hpp"
+#include "common/removers/deecho/deecho.hpp"
 #include "plugins/adapter/descriptor.hpp"
 #include "plugins/adapter/text_state.hpp"
 #include "plugins/ports/deecho.hpp"

@@ -1,4 +1,4 @@
-#include "common/effects/dereverb.hpp"
+#include "common/removers/dereverb/dereverb.hpp"
 #include "plugins/adapter/descriptor.hpp"
 #include "plugins/ports/dereverb.hpp"
 

@@ -2,7 +2,7 @@ effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver', 'd
            'cancel', 'hall']
 extras = {
   'convolver': {'sources': files('convolver/file_property.cpp', 'convolver/response_file.cpp', 'convolver/response_store.cpp'),
-                'dependencies': [sndfile, soxr]},
+                'dependencies': [sndfile, resampler]},
 }
 
 adapter_library = static_library('adapter', 'adapter/output_stage.cpp', 'adapter/prefault.cpp',

@@ -1,61 +1,66 @@
 """Examples: scenes as the product's own C++ sees them. Each comes from its number alone."""
-import ctypes
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from arrays import Audio
-from scenes import Composer, Scene
+from arrays import Audio, Random
+from native import native
+from scenes import Composer
 
-# As in common/room/cells.hpp, common/room/features.hpp and example.cpp.
-CELLS, FEATURES = 160, 8
-LABELS = 4
-HEARD, WITHOUT_ROOM, WITHOUT_NOISE, WITHOUT_BOTH, DRY, RESIDUAL = range(6)
-FRAME_S = 0.032
+# As in common/removers/dereverb/learned/, and in example.cpp.
+CELLS, FILTERED_CELLS, FEATURES, TAPS = 160, 128, 14, 4
+CELL_BINS = np.repeat([1, 8, 24], [FILTERED_CELLS, 16, 16]).astype("f4")
+HEARD, RESIDUAL, WITHOUT_NOISE, WITHOUT_BOTH = range(4)
+SPECTRA = 4
+# Whether a frame is talk in a room, and whether it is music.
+VERDICTS = 2
 # The network sees every second frame, 16 ms apart, and is trained on chunks of this many.
-CHUNK_FRAMES = 128
+FRAME_STEP, CHUNK_FRAMES = 2, 96
 
-RATES = {16000: 0.5, 48000: 0.27, 32000: 0.12, 24000: 0.08, 8000: 0.03}
-CHUNKS = {2: 0.22, 3: 0.15, 4: 0.2, 5: 0.18, 7: 0.15, 10: 0.1}
+# With the length of a frame at each.
+RATES = {(16000, 512): 0.58, (48000, 1536): 0.2, (44100, 1344): 0.12, (24000, 768): 0.07, (8000, 256): 0.03}
+CHUNKS = {2: 0.15, 3: 0.25, 4: 0.22, 6: 0.18, 8: 0.12, 12: 0.08}
+# Where nothing is wanted, what is heard sets the level with this weight.
+HEARD_WEIGHT = 0.03
 
 
 @dataclass
 class Example:
-    # [frame][cell][feature] and [frame][row][cell]
+    # [frame][cell][feature]
     features: Audio
-    magnitudes: Audio
-    # For each frame: whether it is offline, has a room (-1 if unknown), is music, and is free of noise.
-    labels: Audio
+    # [frame][spectrum or tap][real or imaginary][cell]
+    spectra: Audio
+    taps: Audio
 
 
 def is_offline(number: int) -> bool:
     return number % 3 == 0
 
 
-class ExampleMaker:
-    def __init__(self, work: Path, code: Path, held_out: bool) -> None:
-        self.composer = Composer(work, held_out)
-        self.code = ctypes.CDLL(str(code))
-        self.held_out = held_out
+def hear(sounds: Audio, rate: int, frames: int, offline: bool, step: int = FRAME_STEP) -> Example:
+    """`sounds` is as in a Scene, and holds exactly `frames` times `step` frames."""
+    shapes = (CELLS, FEATURES), (SPECTRA, 2, CELLS), (TAPS, 2, FILTERED_CELLS)
+    parts = [np.zeros((frames, *shape), "f4") for shape in shapes]
+    _, channels, samples = sounds.shape
+    native().echoform_make_example(sounds.ctypes, samples, channels, rate, offline, step,
+                                   *(part.ctypes for part in parts))
+    return Example(*parts)
 
-    def from_scene(self, scene: Scene, rate: int, frames: int, offline: bool) -> Example:
-        features = np.zeros((frames, CELLS, FEATURES), "f4")
-        magnitudes = np.zeros((frames, RESIDUAL + 1, CELLS), "f4")
-        _, channels, samples = scene.sounds.shape
-        self.code.echoform_make_example(scene.sounds.ctypes, samples, channels, rate, offline, features.ctypes,
-                                        magnitudes.ctypes)
-        # The loss must not depend on level either.
-        wanted, heard = (np.mean(np.square(magnitudes[:, row] ** 3)) for row in (WITHOUT_BOTH, HEARD))
-        magnitudes /= (wanted + 0.03 * heard + 1e-20) ** (1 / 6)
-        room = scene.room[np.arange(frames) * samples // frames]
-        labels = np.stack(np.broadcast_arrays(offline, room, scene.is_music, scene.is_quiet), 1).astype("f4")
-        return Example(features, magnitudes, labels)
 
-    def make(self, number: int) -> Example:
-        random = np.random.default_rng([number, self.held_out])
-        rate = int(random.choice(list(RATES), p=list(RATES.values())))
-        frames = CHUNK_FRAMES * int(random.choice(list(CHUNKS), p=list(CHUNKS.values())))
-        hop = round(FRAME_S * rate) // 4
-        scene = self.composer.draw(random, (2 * frames + 3) * hop, rate)
-        return self.from_scene(scene, rate, frames, is_offline(number))
+def make_example(composer: Composer, random: Random, offline: bool) -> Audio:
+    """One row a frame: its features, spectra, taps and verdicts."""
+    rate, size = list(RATES)[random.choice(len(RATES), p=list(RATES.values()))]
+    frames = CHUNK_FRAMES * int(random.choice(list(CHUNKS), p=list(CHUNKS.values())))
+    hop = size // 4
+    scene = composer.draw(random, (FRAME_STEP * frames + 3) * hop, rate)
+    example = hear(scene.sounds, rate, frames, offline)
+
+    # The loss must not depend on level either.
+    middles = (FRAME_STEP * np.arange(frames) + 3) * hop
+    scale = 1 / scene.level[middles, None, None, None]
+    powers = np.square(scale * example.spectra).sum(2) @ CELL_BINS / CELLS
+    wanted, heard = powers[:, WITHOUT_BOTH].mean(), np.quantile(powers[:, HEARD], 0.8)
+    scale /= np.sqrt(wanted + HEARD_WEIGHT * heard + 1e-20)
+    parts = example.features, scale * example.spectra, scale * example.taps, scene.room[middles], scene.music[middles]
+    rows: Audio = np.hstack([part.reshape(frames, -1) for part in parts]).clip(-6e4, 6e4).astype("f2")
+    return rows

@@ -1,8 +1,5 @@
-"""Fetches the packages, screens their sounds, and keeps them as arrays that can be mapped into memory."""
+"""Screens the sources' sounds, and keeps them as arrays that can be mapped into memory."""
 import json
-import re
-import subprocess
-import zipfile
 import zlib
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,18 +9,29 @@ import numpy as np
 import soundfile
 
 from arrays import Audio, Random, unit
-from sources import FLITE_VOICES, PACKAGES, SOURCES
+from fetch import files_of
+from sources import SOURCES, Source
 
 LONGEST_TAKE_S = 45
-# A take is noisy if its quietest 20 ms lie less than this under its loudest.
-LEAST_RANGE_DB = 34
-# A voice was recorded in a room if its takes' steepest fall within 60 ms is typically less than this.
-LEAST_FALL_DB = 17
+# No family needs more, and decoding takes time.
+LONGEST_FAMILY_S = 1800
 LEAST_VOICE_S = 15
 # A take's ends are cut where they lie this far under its loudest.
-TRIM_DB = 36
-# One voice in this many is kept for validation.
+TRIM_DB = 42
+# One voice in this many, and the same share of each other family's takes, is kept for validation.
 HELD_OUT_EVERY = 11
+
+
+@dataclass(frozen=True)
+class Grade:
+    name: str
+    # Of a take's quietest 20 ms under its loudest, which hiss narrows; and of its steepest fall, which a room softens.
+    least_range_db: float
+    least_fall_db: float
+    weight: float
+
+
+GRADES = (Grade("dry", 44, 28, 1), Grade("fair", 37, 23, 0.3))
 
 
 @dataclass
@@ -31,18 +39,14 @@ class Family:
     """The takes of one voice, or of one kind of noise or music."""
     name: str
     rate: int
-    samples: Audio
+    weight: float
+    held_out: bool
     ends: list[int]
-    # Of a voice: whether it was recorded with no room to speak of.
-    dry: bool
+    samples: Audio
 
     @property
     def seconds(self) -> float:
         return self.ends[-1] / self.rate
-
-    @property
-    def held_out(self) -> bool:
-        return zlib.crc32(self.name.encode()) % HELD_OUT_EVERY == 0
 
     def take(self, random: Random) -> Audio:
         """Any one take, at unit RMS. Long takes come more often than short ones."""
@@ -53,57 +57,26 @@ class Family:
         return unit(take)
 
 
-def fetch(work: Path) -> None:
-    """Unpacks the packages under `work`, so that no game is installed."""
-    for package in PACKAGES:
-        target = work / "packages" / package
-        if not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            subprocess.run(["apt-get", "download", "-qq", package], cwd=work, check=True)
-            archive = next(work.glob(f"{package}_*.deb"))
-            subprocess.run(["dpkg-deb", "-x", archive, work / "unpacking"], check=True)
-            (work / "unpacking").rename(target)
-            archive.unlink()
-        for inner in list(target.rglob("*.pk3")):
-            zipfile.ZipFile(inner).extractall(inner.parent)
-            inner.unlink()
-
-
-def synthesise_speech(work: Path) -> None:
-    """Most recorded takes are single words, so flite adds running English: it reads licences aloud."""
-    licences = Path("/usr/share/common-licenses")
-    text = " ".join((licences / name).read_text() for name in ("GFDL-1.3", "Artistic", "CC0-1.0"))
-    sentences = [" ".join(words.split()[:30]) for words in re.split(r"[.;:]", text) if len(words.split()) > 5]
-    for index, sentence in enumerate(sentences):
-        path = work / "packages" / "flite" / FLITE_VOICES[index % len(FLITE_VOICES)] / f"{index}.wav"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            subprocess.run(["flite", "-voice", path.parent.name, "-t", f"{sentence}.", "-o", path], check=True)
-
-
 def levels_db(take: Audio, rate: int) -> Audio:
+    """Of each 20 ms, without rumble."""
     step = rate // 50
-    frames = np.diff(take, prepend=0)[:len(take) // step * step].reshape(-1, step)
-    levels: Audio = 10 * np.log10((frames**2).mean(1) + 1e-12)
+    frames = take[:len(take) // step * step].reshape(-1, step)
+    levels: Audio = 10 * np.log10(frames.var(1) + 1e-12)
     return levels
 
 
-def steepest_fall_db(take: Audio, rate: int) -> float:
+def grade_of(levels: Audio) -> Grade | None:
     """Only falls from near the peak count, since an editor's cut also ends a take steeply."""
-    levels = levels_db(take, rate)
-    falls = (levels[:-3] - levels[3:])[levels[:-3] > levels.max() - 25]
-    return float(falls.max(initial=0))
+    if len(levels) < 10:
+        return None
+    range_db = levels.max() - np.percentile(levels, 6)
+    fall_db = (levels[:-3] - levels[3:])[levels[:-3] > levels.max() - 25].max(initial=0)
+    return next((grade for grade in GRADES if range_db > grade.least_range_db and fall_db > grade.least_fall_db), None)
 
 
-def is_clean(take: Audio, rate: int) -> bool:
-    levels = levels_db(take, rate)
-    return len(levels) > 10 and levels.max() - np.percentile(levels, 4) > LEAST_RANGE_DB
-
-
-def trimmed(take: Audio, rate: int) -> Audio:
+def trimmed(take: Audio, rate: int, levels: Audio) -> Audio:
     """Without the silence at either end, and faded in and out."""
     step = rate // 50
-    levels = levels_db(take, rate)
     loud = np.flatnonzero(levels > levels.max() - TRIM_DB)
     take = take[max(loud[0] - 2, 0) * step:(loud[-1] + 3) * step].copy()
     take[:step] *= np.linspace(0, 1, step)
@@ -111,46 +84,65 @@ def trimmed(take: Audio, rate: int) -> Audio:
     return take
 
 
-def read_families(work: Path, kind: str) -> dict[tuple[str, int], list[Audio]]:
-    families = defaultdict(list)
-    for source in SOURCES[kind]:
-        for path in filter(source.matches, sorted((work / "packages" / source.package).rglob("*"))):
-            try:
-                with soundfile.SoundFile(path) as file:
-                    rate = file.samplerate
-                    file.seek(max(file.frames - LONGEST_TAKE_S * rate, 0) // 2)
-                    take = file.read(LONGEST_TAKE_S * rate, "float32", always_2d=True)[:, 0]
-            except RuntimeError:
+def read_take(path: Path) -> tuple[Audio, int]:
+    try:
+        with soundfile.SoundFile(path) as file:
+            rate = file.samplerate
+            if file.frames > LONGEST_TAKE_S * rate:
+                file.seek((file.frames - LONGEST_TAKE_S * rate) // 2)
+            return file.read(LONGEST_TAKE_S * rate, "float32", always_2d=True)[:, 0], rate
+    except RuntimeError:
+        return np.zeros(0, "f4"), 48000
+
+
+def is_held_out(name: str) -> bool:
+    return zlib.crc32(name.encode()) % HELD_OUT_EVERY == 0
+
+
+def read_families(source: Source, paths: list[Path], is_voice: bool) -> list[Family]:
+    groups: dict[tuple[str, int, float, bool], list[Audio]] = defaultdict(list)
+    seconds_read: dict[str, float] = defaultdict(float)
+    for path in paths:
+        name = f"{source.name}-{source.family(path)}"
+        if seconds_read[name] > LONGEST_FAMILY_S:
+            continue
+        take, rate = read_take(path)
+        if len(take) < rate // 20 or take.std() < 1e-5:
+            continue
+        take = take - take.mean()
+        key = name, rate, source.weight, is_held_out(path.name)
+        if is_voice:
+            levels = levels_db(take, rate)
+            grade = grade_of(levels)
+            if grade is None or rate < 16000:
                 continue
-            if len(take) < rate // 20 or take.std() < 1e-5:
-                continue
-            take = take - take.mean()
-            if kind == "voices":
-                if rate < 16000 or not is_clean(take, rate):
-                    continue
-                take = trimmed(take, rate)
-            families[f"{source.package}-{source.family(path)}", rate].append((take / abs(take).max()).astype("f2"))
-    return families
+            take = trimmed(take, rate, levels)
+            key = f"{name}-{grade.name}", rate, source.weight * grade.weight, is_held_out(name)
+        seconds_read[name] += len(take) / rate
+        groups[key].append((take / abs(take).max()).astype("f2"))
+    families = [Family(*key, np.cumsum([len(take) for take in takes]).tolist(), np.concatenate(takes))
+                for key, takes in groups.items()]
+    return [family for family in families if not is_voice or family.seconds > LEAST_VOICE_S]
 
 
-def is_dry(takes: list[Audio], rate: int) -> bool:
-    return bool(np.median([steepest_fall_db(take.astype("f4"), rate) for take in takes[:100]]) > LEAST_FALL_DB)
-
-
-def load(work: Path, kind: str) -> list[Family]:
-    """Decodes the sounds the first time that it is called."""
+def build(work: Path, clones: Path, kind: str) -> None:
+    """Fetches and decodes the sounds, unless that has been done."""
     store = work / "library" / kind
-    index = store / "index.json"
-    if not index.exists():
-        fetch(work)
-        synthesise_speech(work)
-        store.mkdir(parents=True, exist_ok=True)
-        rows = []
-        for (name, rate), takes in read_families(work, kind).items():
-            if kind != "voices" or sum(map(len, takes)) > LEAST_VOICE_S * rate:
-                np.save(store / f"{name}-{rate}.npy", np.concatenate(takes))
-                ends = np.cumsum([len(take) for take in takes]).tolist()
-                rows.append((name, rate, ends, kind == "voices" and is_dry(takes, rate)))
-        index.write_text(json.dumps(rows))
-    return [Family(name, rate, np.load(store / f"{name}-{rate}.npy", mmap_mode="r"), ends, dry)
-            for name, rate, ends, dry in json.loads(index.read_text())]
+    if (store / "index.json").exists():
+        return
+    store.mkdir(parents=True, exist_ok=True)
+    rows: list[tuple[str, int, float, bool, list[int]]] = []
+    for source in SOURCES[kind]:
+        families = read_families(source, files_of(source, work, clones), kind == "voices")
+        print(f"{kind}: {sum(family.seconds for family in families) / 60:.0f} minutes of {source.name}", flush=True)
+        for family in families:
+            np.save(store / f"{len(rows)}.npy", family.samples)
+            rows.append((family.name, family.rate, family.weight, family.held_out, family.ends))
+    (store / "index.json").write_text(json.dumps(rows))
+
+
+def load(work: Path, kind: str, held_out: bool) -> list[Family]:
+    store = work / "library" / kind
+    rows = json.loads((store / "index.json").read_text())
+    return [Family(name, rate, weight, held_out, ends, np.load(store / f"{index}.npy", mmap_mode="r"))
+            for index, (name, rate, weight, its_held_out, ends) in enumerate(rows) if its_held_out == held_out]

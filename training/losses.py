@@ -1,21 +1,31 @@
-"""What training makes small."""
+"""What training makes small. A complex number is a pair of planes, each [frame][lane][cell]."""
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from examples import CELLS, DRY, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE, WITHOUT_ROOM
+from batches import Batch
+from examples import CELL_BINS, CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
+from network import FIRST_WEIGHT, GAIN, NOISE_SHARE, RESTORED, ROOM_SHARE
 
-# For the gains that remove the room, the noise, and both.
-GAIN_WEIGHTS = (0.5, 0.8, 1.3)
-# The cost of taking away some of the voice, against leaving as much of the rest. Higher leaves more noise.
-DULLING_COST = 0.75
-INTELLIGIBILITY_WEIGHT = 0.05
-# Quiet scenes are few, so each counts for more.
-QUIET_WEIGHT = 1.3
-VERDICT_WEIGHT = 0.008
-# Cells above 4 kHz are bands of many bins.
-CELL_WEIGHTS = torch.cat([torch.ones(128), torch.full((16,), 2.5), torch.full((16,), 1.5)])
+Complex = tuple[Tensor, Tensor]
+
+# A little over 1, so that a gain of 1 can be reached.
+HIGHEST_ROOT_GAIN = 1.06
+# Magnitudes are compared at this power, which is near to loudness.
+COMPRESSION = 0.3
+# The share of the error that counts phase too. More leaves less noise between harmonics, and a duller voice.
+PHASE_SHARE = 0.3
+# Beside the result without room and noise: the two that keep one of them.
+PARTIAL_WEIGHT = 0.25
+# To leave some noise is a small fault beside deleting a tune that sounds like it.
+MUSIC_WEIGHT = 2
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
+# Errors this far under an example's level gain nothing in SNR.
+LEAST_ERROR = 0.002
+# Cells above 4 kHz stand for many bins.
+CELL_WEIGHTS = torch.tensor([1] * FILTERED_CELLS + [3.5] * 16 + [2] * 16)
+BIN_SHARES = torch.from_numpy(CELL_BINS / CELLS)
 
 # ESTOI (Jensen and Taal, 2016) compares third-octave envelopes from 150 Hz up, over 384 ms.
 EDGES = np.rint(150 * 2 ** ((np.arange(16) - 0.5) / 3) / 31.25)
@@ -26,13 +36,8 @@ SEGMENT_FRAMES, SEGMENT_STEP = 24, 8
 PAUSE_SHARE = 0.01
 
 
-def envelopes(magnitudes: Tensor) -> Tensor:
-    cubed = magnitudes * magnitudes * magnitudes
-    return ((cubed * cubed) @ THIRD_OCTAVES + 1e-8).sqrt()
-
-
 def patterns(bands: Tensor, speaking: Tensor) -> Tensor:
-    """[segment][example][band][frame], normalised over the frames that are no pause, and then over the bands."""
+    """[segment][lane][band][frame], normalised over the frames that are no pause, and then over the bands."""
     segments = bands.unfold(0, SEGMENT_FRAMES, SEGMENT_STEP).contiguous()
     mean = (segments * speaking).sum(3, keepdim=True) / (speaking.sum(3, keepdim=True) + 1e-6)
     segments = (segments - mean) * speaking
@@ -41,44 +46,65 @@ def patterns(bands: Tensor, speaking: Tensor) -> Tensor:
     return segments * (segments.square().sum(2, keepdim=True) + 1e-3).rsqrt()
 
 
-def intelligibility(result: Tensor, dry: Tensor) -> Tensor:
-    """Near to ESTOI, for each example."""
-    wanted = envelopes(dry)
+def intelligibility(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
+    """Near to ESTOI."""
+    result, wanted = ((powers @ THIRD_OCTAVES + 1e-8).sqrt() for powers in (result_powers, wanted_powers))
     loudness = wanted.norm(dim=2, keepdim=True)
-    speaking = (loudness > PAUSE_SHARE * loudness.amax(0) + 0.01).float().unfold(0, SEGMENT_FRAMES, SEGMENT_STEP)
-    agreement = (patterns(envelopes(result), speaking) * patterns(wanted, speaking)).sum((0, 2, 3))
-    return agreement / (speaking.sum((0, 2, 3)) + SEGMENT_FRAMES)
+    speaking = (loudness > PAUSE_SHARE * loudness.amax(0) + 0.1).float().unfold(0, SEGMENT_FRAMES, SEGMENT_STEP)
+    return (patterns(result, speaking) * patterns(wanted, speaking)).sum() / (speaking.sum() + SEGMENT_FRAMES)
 
 
-def losses(gains: Tensor, verdicts: Tensor, magnitudes: Tensor, labels: Tensor) -> dict[str, Tensor]:
-    _, room, is_music, is_quiet = labels.amax(0).unbind(1)
-    room_known = (room >= 0).float()
-    is_voice = room_known * (1 - is_music)
+def power(z: Complex) -> Tensor:
+    return z[0] * z[0] + z[1] * z[1]
 
-    results = gains * magnitudes[:, :, [RESIDUAL, HEARD, RESIDUAL]]
-    errors = results - magnitudes[:, :, WITHOUT_ROOM:WITHOUT_BOTH + 1]
-    errors = functional.leaky_relu(errors, DULLING_COST**0.5)
-    weights = torch.stack([room_known, torch.ones_like(room), room_known], 1) * torch.tensor(GAIN_WEIGHTS)
-    by_example = ((errors * errors).sum(0) * CELL_WEIGHTS).mean(2) / len(gains)
 
-    # Where noise is left in, it would hide what the room's gain does for intelligibility.
-    without_room, without_noise, without_both = results.unbind(2)
-    dry = magnitudes[:, :, DRY]
-    quiet = (is_quiet * is_voice).nonzero()[:, 0]
-    clarity = (intelligibility(without_both, dry) * is_voice).sum()
-    quiet_clarity = intelligibility(without_room[:, quiet], dry[:, quiet]).sum() if len(quiet) else 0
+def plus(a: Complex, b: Complex, share: Tensor | float) -> Complex:
+    return a[0] + share * b[0], a[1] + share * b[1]
 
-    # A dry, quiet voice is to come through the removal of noise as it is.
-    plain = (is_quiet * (room == 0)).nonzero()[:, 0]
-    wanted = magnitudes[:, plain, WITHOUT_NOISE]
-    plain_clarity = intelligibility(without_noise[:, plain], wanted).sum() if len(plain) else 0
 
-    truths = labels[:, :, 1:3].clamp(min=0)
-    surprise = functional.binary_cross_entropy_with_logits(verdicts, truths, reduction="none").mean(0)
+def error(result: Complex, wanted: Complex) -> Tensor:
+    """Of the compressed magnitudes, and of the compressed complex values (Braun and Tashev, 2021)."""
+    powers = power(result) + 1e-9, power(wanted) + 1e-9
+    ours, theirs = (torch.exp(COMPRESSION / 2 * torch.log(each)) for each in powers)
+    cosine = (result[0] * wanted[0] + result[1] * wanted[1] + 1e-9) * (powers[0] * powers[1]).rsqrt()
+    return (CELL_WEIGHTS * ((ours - theirs) ** 2 + 2 * PHASE_SHARE * ours * theirs * (1 - cosine))).sum(2)
+
+
+def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Tensor) -> Complex:
+    """As common/removers/dereverb/learned/estimate.hpp has it."""
+    real = imaginary = torch.zeros(())
+    for tap, a, b in zip(taps, outputs[FIRST_WEIGHT::2], outputs[FIRST_WEIGHT + 1::2]):
+        real = real + a[..., :FILTERED_CELLS] * tap[0] - b[..., :FILTERED_CELLS] * tap[1]
+        imaginary = imaginary + a[..., :FILTERED_CELLS] * tap[1] + b[..., :FILTERED_CELLS] * tap[0]
+    gain = (HIGHEST_ROOT_GAIN * outputs[GAIN].sigmoid()) ** 3
+    added = [functional.pad(part, (0, CELLS - FILTERED_CELLS)) for part in (real, imaginary)]
+    base = plus(residual, plus(heard, residual, -1), outputs[RESTORED].sigmoid())
+    return gain * (base[0] + added[0]), gain * (base[1] + added[1])
+
+
+@torch.compile(dynamic=False)
+def compare(outputs: list[Tensor], spectra: Tensor, taps: Tensor) -> tuple[Tensor, ...]:
+    heard, residual, without_noise, wanted = (
+        (spectra[row, 0], spectra[row, 1]) for row in (HEARD, RESIDUAL, WITHOUT_NOISE, WITHOUT_BOTH))
+    voice = voice_of(outputs, heard, residual, taps)
+    rest = plus(heard, voice, -1)
+    without_room = plus(wanted, plus(heard, without_noise, -1), 1)
+    with_noise = error(plus(voice, rest, outputs[NOISE_SHARE].sigmoid()), without_room)
+    with_room = error(plus(voice, rest, outputs[ROOM_SHARE].sigmoid()), without_noise)
+    wrong = (power(plus(voice, wanted, -1)) * BIN_SHARES).sum(2)
+    return error(voice, wanted), with_noise, with_room, wrong, power(voice), power(wanted)
+
+
+def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]:
+    both, with_noise, with_room, wrong, *powers = compare(list(outputs.unbind()), batch.spectra, batch.taps)
+    surprise = functional.binary_cross_entropy_with_logits(verdicts, batch.verdicts.clamp(min=0), reduction="none")
+    weights = 1 + (MUSIC_WEIGHT - 1) * batch.verdicts[:, :, 1]
     terms = {
-        "error": (by_example * weights).sum(1).mean(),
-        "clarity": clarity / (is_voice.sum() + 1e-6),
-        "verdict": (surprise[:, 0] * room_known + surprise[:, 1]).mean(),
+        "error": (weights * both).mean() / CELLS,
+        "partial": (with_noise + with_room).mean() / CELLS,
+        "snr": -10 * (wrong.mean(0) + LEAST_ERROR).log10().mean(),
+        "clarity": intelligibility(*powers),
+        "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
-    reward = INTELLIGIBILITY_WEIGHT * (clarity + QUIET_WEIGHT * (quiet_clarity + plain_clarity)) / len(room)
-    return {"total": terms["error"] - reward + VERDICT_WEIGHT * terms["verdict"], **terms}
+    cost = terms["error"] + PARTIAL_WEIGHT * terms["partial"] + VERDICT_WEIGHT * terms["verdict"]
+    return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

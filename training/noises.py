@@ -25,13 +25,26 @@ def gusty(random: Random, samples: int, rate: int) -> Audio:
 
 
 def hum(random: Random, samples: int, rate: int) -> Audio:
-    """Mains hum or a motor's whine, over a little steady noise."""
-    hz = random.choice([50, 60, 100, 120, log_uniform(random, 40, 3000)])
-    lines = np.arange(1, int(min(random.choice([4, 8, 20, 100]), 0.45 * rate / hz)) + 1)
+    """Mains hum or a motor's whine, alone or over a little steady noise."""
+    hz = random.choice([50, 60, 100, 120, log_uniform(random, 40, 400), log_uniform(random, 400, 0.44 * rate)])
+    lines = np.arange(1, int(min(random.choice([1, 4, 8, 30, 100]), 0.45 * rate / hz)) + 1)
     spectrum = np.zeros(samples // 2 + 1, "c8")
-    levels = np.exp(random.standard_normal(len(lines))) / lines ** random.uniform(0, 1.5)
+    levels = np.exp(random.random() * random.standard_normal(len(lines))) / lines ** random.uniform(0, 1.5)
     spectrum[np.rint(lines * hz * samples / rate).astype(int)] = levels * np.exp(2j * np.pi * random.random(len(lines)))
-    return unit(unit(fft.irfft(spectrum, samples)) + gain(random.uniform(-15, 14)) * steady(random, samples, rate))
+    return unit(unit(fft.irfft(spectrum, samples)) + gain(random.uniform(-45, 5)) * steady(random, samples, rate))
+
+
+def birds(random: Random, samples: int, rate: int) -> Audio:
+    """Runs of quick, high chirps over the sound of the open air."""
+    x = np.zeros(samples, "f4")
+    for _ in range(random.integers(1, 3 + samples // rate)):
+        length = int(rate * log_uniform(random, 0.03, 0.3))
+        hz = log_uniform(random, 2200, 6500) * np.exp(0.2 * wander(random, length, log_uniform(random, 1, 12)))
+        chirp = np.sin(2 * np.pi * np.cumsum(hz) / rate) * (hz < rate / 2) * np.hanning(length) * random.random()
+        starts = random.integers(samples) + np.arange(random.integers(1, 12)) * length * random.uniform(1, 3)
+        for start in starts:
+            add_at(x, int(start), chirp)
+    return unit(unit(x) + gain(random.uniform(-25, 0)) * steady(random, samples, rate))
 
 
 def grains(random: Random, samples: int, rate: int) -> Audio:
@@ -108,11 +121,9 @@ def rumble(random: Random, samples: int, rate: int) -> Audio:
     return unit(fft.irfft(spectrum, samples))
 
 
-def offset(random: Random, samples: int, rate: int) -> Audio:
-    """What a cheap converter and moving air add under the audible range: an offset, and its drift."""
-    drift = wander(random, samples, log_uniform(random, 2, 60) * samples / rate)
-    x: Audio = np.float32(random.uniform(-1, 1)) + np.float32(random.random()) * drift
-    return x
+def drift(random: Random, samples: int, rate: int) -> Audio:
+    """What moving air and a cheap converter add under the audible range."""
+    return wander(random, samples, log_uniform(random, 2, 60) * samples / rate)
 
 
 def babble(random: Random, voices: list[Family], samples: int, rate: int) -> Audio:
@@ -120,6 +131,6 @@ def babble(random: Random, voices: list[Family], samples: int, rate: int) -> Aud
     x = np.zeros(samples, "f4")
     for _ in range(3):
         talk = sounds.speech(random, sounds.pick(random, voices), samples, rate)
-        for _ in range(random.integers(1, 6)):
+        for _ in range(random.integers(1, 7)):
             x += np.roll(talk, random.integers(samples)) * np.float32(gain(random.normal(0, 2.5)))
     return unit(x)

@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("work", type=Path, help="the folder that train.py wrote weights.bin to")
     parser.add_argument("--code", type=Path, required=True, help="the library built from example.cpp")
     options = parser.parse_args()
-    weights = ROOT / "common/room/weights.bin"
+    weights = ROOT / "common/removers/dereverb/learned/weights.bin"
     shutil.copyfile(options.work / "weights.bin", weights)
     network = Network()
     read_weights(network, weights)

@@ -1,4 +1,4 @@
-"""Simulated rooms: a direct sound, sparse reflections that thicken, and a tail whose decay differs by octave."""
+"""Simulated rooms: a direct sound, the reflections of a box by image sources, and a tail whose decay differs by octave."""
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +9,11 @@ from arrays import Audio, Random, colour, gain, log_uniform, white
 LONGEST_S = 1.6
 OCTAVES_HZ = [80, 250, 700, 2000, 5000, 12000]
 # What is kept of a room: all of its first moment, and then a decay that is too short to hear as a room.
-KEPT_WHOLE_S = 0.003
-KEPT_RT60_S = 0.13
+KEPT_WHOLE_S = 0.0025
+KEPT_RT60_S = 0.07
+# The direct sound takes on the loudness of the reflections that a listener fuses with it.
+FUSED_RT60_S = 0.13
+SOUND_SPEED = 343
 
 
 @dataclass
@@ -18,6 +21,8 @@ class Room:
     # For each of OCTAVES_HZ.
     rt60_s: Audio
     direct_over_reverb_db: float
+    # In metres.
+    size: Audio
     # How long the reflections take to merge into a tail.
     mixing_s: float
     # The level of a second, slower decay, as from an open door.
@@ -25,25 +30,49 @@ class Room:
 
 
 def draw_room(random: Random) -> Room:
-    rt60_s = float(np.clip(0.58 * np.exp(0.58 * random.standard_normal()), 0.16, 3))
+    rt60_s = float(np.clip(0.55 * np.exp(0.58 * random.standard_normal()), 0.16, 3))
     trend = np.array([random.uniform(-0.4, 0.5), random.uniform(-0.15, 0.3), 0, 0, 0, 0])
     trend -= random.uniform(0, 1) * np.array([0, 0, 0, 0.2, 0.55, 1.1])
     return Room(
         rt60_s=rt60_s * np.exp(trend + 0.1 * random.standard_normal(len(OCTAVES_HZ))),
-        direct_over_reverb_db=float(np.clip(random.normal(-2.5, 6), -16, 14)),
-        mixing_s=log_uniform(random, 0.008, 0.09) * np.sqrt(rt60_s / 0.6),
+        direct_over_reverb_db=float(np.clip(random.normal(-1.5, 6), -15, 14)),
+        size=np.array([5, 4, 2.8]) * (rt60_s / 0.5) ** 0.6 * np.exp(0.25 * random.standard_normal(3)),
+        mixing_s=min(log_uniform(random, 0.025, 0.12) * np.sqrt(rt60_s / 0.6), 0.15),
         slow_part=gain(random.uniform(-30, -14)) * (random.random() < 0.25),
     )
 
 
+def image_sources(random: Random, room: Room, samples: int, rate: int) -> Audio:
+    """The reflections of a box (Allen and Berkley, 1979), timed from the direct sound and at even power."""
+    talker, microphone = room.size * random.uniform(0.1, 0.9, (2, 3))
+    microphone = talker + (microphone - talker) * min(1, 0.4 * gain(-room.direct_over_reverb_db))
+    reach = SOUND_SPEED * room.mixing_s
+    squares, strengths = np.zeros(1), np.ones(1)
+    for side, source, listener in zip(room.size, talker, microphone):
+        order = np.arange(-int(reach / side) - 1, int(reach / side) + 2)
+        places = order * side + np.where(order % 2, side - source, source)
+        squares = np.add.outer(squares, (places - listener) ** 2).ravel()
+        strengths = np.outer(strengths, random.uniform(0.5, 1.4, len(order))).ravel()
+    distances = np.sqrt(squares)
+    delays = np.rint((distances - distances.min()) / SOUND_SPEED * rate).astype(int)
+    # Late images come with either sign, as they would otherwise pile up into a thump.
+    signs = np.where(delays < 0.012 * rate, 1, random.choice([-1, 1], len(delays)))
+    heights = signs * strengths * np.sqrt(room.size.prod() * rate / (4 * np.pi * SOUND_SPEED)) / (distances + 1e-3)
+    heard = (delays > 0) & (delays < samples)
+    return np.bincount(delays[heard], heights[heard], samples)
+
+
 def reflections(random: Random, room: Room, seconds: Audio, rate: int) -> Audio:
-    """Noise of even power that starts as single spikes, whose number grows with the square of time."""
-    density = np.minimum((4000 / rate) * (seconds / room.mixing_s) ** 2 + 150 / rate, 1)
-    spikes = white(random, len(seconds)) * (random.random(len(seconds), dtype=np.float32) < density) / np.sqrt(density)
-    scattered = random.uniform(0.1, 0.7)
-    gap_s = log_uniform(random, 0.001, 0.02)
-    started: Audio = (spikes + scattered * white(random, len(seconds))) * (seconds > gap_s)
-    return started.astype("f4")
+    """Of even power: the images, which give way to noise as furniture scatters them."""
+    scattered = np.minimum(seconds / room.mixing_s, 1) ** random.uniform(0.4, 1.2)
+    images = image_sources(random, room, len(seconds), rate)
+    mixed: Audio = np.sqrt(1 - scattered) * images + np.sqrt(scattered) * white(random, len(seconds))
+    return mixed.astype("f4")
+
+
+def voice_gain(part: Audio, rate: int) -> float:
+    """Levels are compared where a voice's power is, which is not where most of a white tail's is."""
+    return float(np.sqrt(np.mean(abs(fft.rfft(part)[200 * len(part) // rate:3000 * len(part) // rate]) ** 2)))
 
 
 def response(random: Random, room: Room, rate: int) -> Audio:
@@ -59,18 +88,17 @@ def response(random: Random, room: Room, rate: int) -> Audio:
         band = fft.irfft(spectrum * np.interp(octave, np.log(OCTAVES_HZ), shares).astype("f4"), samples)
         tail += band * (decay + np.float32(room.slow_part) * np.sqrt(decay))
     tail *= np.minimum(8 * (1 - seconds / seconds[-1]), 1)
-    # Levels are compared where a voice's power is, which is not where most of a white tail's is.
-    voice_band = slice(200 * samples // rate, 3000 * samples // rate)
-    tail /= np.sqrt(np.mean(abs(fft.rfft(tail)[voice_band]) ** 2))
+    tail /= voice_gain(tail, rate)
     direct = gain(room.direct_over_reverb_db + random.normal(0, 1))
     tail[0] += direct
-    for _ in range(random.integers(3)):
-        tail[int(rate * random.uniform(0.0005, 0.012))] += direct * random.uniform(-0.2, 0.6)
+    for _ in range(random.integers(2)):
+        tail[int(rate * random.uniform(0.0005, 0.006))] += direct * random.uniform(-0.2, 0.6)
     scaled: Audio = tail / np.float32(np.sqrt(1 + direct**2))
     return scaled
 
 
 def kept_part(whole: Audio, rate: int) -> Audio:
-    seconds = np.arange(int(KEPT_RT60_S * rate), dtype="f4") / rate
-    kept: Audio = whole[:len(seconds)] * 10 ** (-3 * np.maximum(seconds - KEPT_WHOLE_S, 0) / KEPT_RT60_S)
-    return kept
+    seconds = np.maximum(np.arange(rate // 8, dtype="f4") / rate - KEPT_WHOLE_S, 0)
+    kept, fused = (whole[:len(seconds)] * 10 ** (-3 * seconds / rt60_s) for rt60_s in (KEPT_RT60_S, FUSED_RT60_S))
+    scaled: Audio = kept * (voice_gain(fused, rate) / voice_gain(kept, rate))
+    return scaled

@@ -1,4 +1,4 @@
-"""Draws a recording, and what should be left of it when the room, the noise or both are gone."""
+"""Draws a recording, and what should be left of it when the noise is gone, and the room too."""
 import io
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,159 +12,190 @@ import noises
 import rooms
 import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
-from sources import CLATTER
+from sources import AMBIENCE, CLATTER
 
-# Shares of all scenes. A roomy voice was recorded with a little reverb.
-MUSIC, ROOMY_VOICE, NOISE_ALONE = 0.08, 0.24, 0.025
-# It teaches the removal of a room only where the added reverb is louder than this, and so drowns its own.
-DROWNING_REVERB_DB = -9
-# Shares of the scenes with a dry voice.
-NO_ROOM, MOVING, TWO_TALKERS = 0.3, 0.5, 0.2
-# Of those in a room: the room comes and goes, as when a near and a far talker take turns.
-PARTLY_DRY = 0.3
-QUIET, STEREO, CODED, CLIPPED = 0.18, 0.12, 0.04, 0.03
-WITH_RUMBLE, WITH_OFFSET = 0.25, 0.15
+# In a programme, music and talk take turns.
+KINDS = {"talk": 0.77, "programme": 0.13, "music": 0.07, "noise": 0.03}
+# Shares of the talks. In one that is partly dry, a near and a far talker take turns.
+NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.48, 0.4, 0.15, 0.2, 0.02
+LATE_START, LONG_PAUSE = 0.12, 0.1
+# Shares of all scenes.
+QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.24, 0.06, 0.03, 0.02, 0.05, 0.07
+WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG = 0.25, 0.08, 0.05, 0.04
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
-ROOM_TONE_DB = (38, 75)
+ROOM_TONE_DB = (40, 75)
 # Of the noisy scenes.
-WITH_LOUD_EVENTS = 0.38
-NOISES = {"steady": 0.15, "hum": 0.08, "gusty": 0.07, "grains": 0.18, "ambience": 0.18, "events": 0.12, "babble": 0.18,
-          "music": 0.04}
+WITH_LOUD_EVENTS = 0.2
+NOISES = {"steady": 0.15, "hum": 0.09, "gusty": 0.08, "grains": 0.08, "birds": 0.04, "ambience": 0.24, "events": 0.09,
+          "babble": 0.18, "music": 0.05}
 # Anything livelier could be part of the music.
-NOISES_UNDER_MUSIC = {"steady": 0.66, "hum": 0.2, "gusty": 0.14}
-SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains}
+NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
+SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
+                    "birds": noises.birds}
+# Reverb this far under the voice is no room, and this far under it is surely one.
+NO_ROOM_DB, SURE_ROOM_DB = -26, -18
+UNKNOWN = -1
 
 
 @dataclass
 class Scene:
-    # [heard, without room, without noise, without both, dry][channel][sample]
+    # [heard, without noise, without room and noise][channel][sample]
     sounds: Audio
-    # For each sample: from 0 to 1, or -1 throughout if it is not known.
+    # For each sample: whether it is talk in a room, and whether it is music, from 0 to 1 or UNKNOWN.
     room: Audio
-    is_music: bool
-    is_quiet: bool
+    music: Audio
+    # For each sample, the gain that a fade or a change of level has put on all the sounds.
+    level: Audio
+
+
+def choose(random: Random, shares: dict[str, float]) -> str:
+    return str(random.choice(list(shares), p=list(shares.values())))
 
 
 class Composer:
     def __init__(self, work: Path, held_out: bool) -> None:
-        voices = library.load(work, "voices")
-        self.dry_voices = [voice for voice in voices if voice.dry and voice.held_out == held_out]
-        self.roomy_voices = [voice for voice in voices if not voice.dry]
-        self.crowd = self.roomy_voices + self.dry_voices
-        self.noises, self.kits, self.songs = (library.load(work, kind) for kind in ("noises", "drums", "music"))
+        kinds = "voices", "noises", "drums", "music"
+        self.voices, self.noises, self.kits, self.songs = (library.load(work, kind, held_out) for kind in kinds)
         self.clatter = [family for family in self.noises if family.name.endswith(CLATTER)]
+        self.ambience = [family for family in self.noises if family.name.endswith(AMBIENCE)]
 
-    def talk(self, random: Random, voices: list[library.Family], samples: int, rate: int) -> Audio:
-        x = sounds.speech(random, sounds.pick(random, voices), samples, rate)
+    def talk(self, random: Random, samples: int, rate: int) -> Audio:
+        x = sounds.speech(random, sounds.pick(random, self.voices), samples, rate)
         if random.random() < TWO_TALKERS:
-            other = sounds.speech(random, sounds.pick(random, voices), samples, rate) * gain(random.normal(0, 5))
+            other = sounds.speech(random, sounds.pick(random, self.voices), samples, rate) * gain(random.normal(0, 5))
             turn = switch(random, samples, rate, 3, 0.03)
             x = (1 - turn) * x + turn * other
-        # Most recordings start before the talker does, and some have a long pause.
-        start = int(rate * random.exponential(0.4) * (random.random() < 0.7))
-        x = np.r_[np.zeros(min(start, samples // 3), "f4"), x][:samples]
-        if random.random() < 0.1 and samples > 6 * rate:
+        if random.random() < WHISPERED:
+            x = sounds.whispered(random, x, rate)
+        start_s = random.uniform(1, 4) if random.random() < LATE_START else max(random.uniform(-0.4, 0.8), 0)
+        x = np.r_[np.zeros(min(int(rate * start_s), samples // 2), "f4"), x][:samples]
+        if random.random() < LONG_PAUSE and samples > 6 * rate:
             first = random.integers(samples // 2)
             paused = (np.arange(samples) > first) & (np.arange(samples) < first + samples // 3)
             x = x * ndimage.uniform_filter1d((~paused).astype("f4"), rate // 20)
         return x
 
-    def one_noise(self, random: Random, samples: int, rate: int, under_music: bool) -> Audio:
-        shares = NOISES_UNDER_MUSIC if under_music else NOISES
-        kind = random.choice(list(shares), p=list(shares.values()))
+    def talk_in_place(self, random: Random, samples: int, rate: int, channels: int) -> tuple[Audio, Audio]:
+        """At unit RMS: [as heard, as it is to be kept][channel][sample]. And how surely each sample is in a room."""
+        dry = filtered(self.talk(random, samples, rate), microphone(random, samples // 2 + 1, rate))
+        both, room = np.tile(dry, (2, channels, 1)), np.zeros(samples, "f4")
+        if random.random() > NO_ROOM:
+            far = in_room(random, dry, rate, channels)
+            reverb_db = 20 * np.log10((far[0] - far[1]).std() / (far[0].std() + 1e-9) + 1e-6)
+            is_far = turns(random, samples, rate) if random.random() < PARTLY_DRY else np.ones(samples, "f4")
+            both = is_far * far + (1 - is_far) * both * gain(random.normal(2, 4))
+            room = is_far * float(np.interp(reverb_db, [NO_ROOM_DB, SURE_ROOM_DB], [0, 1]))
+        return both / np.float32(both[0].std() + 1e-9), room
+
+    def music(self, random: Random, samples: int, rate: int) -> Audio:
+        x = sounds.music(random, self.songs, self.kits, samples, rate)
+        x = filtered(x, colour(random, samples // 2 + 1, rate / 2, random.uniform(0, 4), random.normal(0, 1)))
+        return unit(in_room(random, x, rate, 1)[0, 0] if random.random() < 0.3 else x)
+
+    def one_noise(self, random: Random, samples: int, rate: int, kind: str) -> Audio:
         if kind in SYNTHETIC_NOISES:
-            return SYNTHETIC_NOISES[kind](random, samples, rate)
+            # A hum can be far louder than the voice, which is still easy to follow.
+            return SYNTHETIC_NOISES[kind](random, samples, rate) * gain(random.uniform(0, 12) * (kind == "hum"))
         if kind == "ambience":
-            speed = log_uniform(random, 0.6, 1.7)
-            return sounds.excerpt(random, sounds.pick(random, self.noises), samples, rate, speed)
+            speed = log_uniform(random, 0.6, 1.6)
+            return sounds.excerpt(random, sounds.pick(random, self.ambience), samples, rate, speed)
         if kind == "events":
             return noises.events(random, sounds.pick(random, self.noises), samples, rate)
         if kind == "babble":
-            return far_away(random, noises.babble(random, self.crowd, samples, rate), rate)
-        return 0.5 * far_away(random, sounds.music(random, self.songs, self.kits, samples, rate), rate)
+            return 0.8 * far_away(random, noises.babble(random, self.voices, samples, rate), rate)
+        return 0.4 * self.music(random, samples, rate)
 
-    def noise(self, random: Random, samples: int, rate: int, under_music: bool) -> Audio:
-        x = self.one_noise(random, samples, rate, under_music)
+    def noise(self, random: Random, samples: int, rate: int, shares: dict[str, float]) -> Audio:
+        x = self.one_noise(random, samples, rate, choose(random, shares))
         if random.random() < 0.08:
-            x = x * switch(random, samples, rate, 4, 0.1)
-        if random.random() < 0.45:
-            x = x + gain(random.uniform(-20, 0)) * self.one_noise(random, samples, rate, under_music)
+            x = x * turns(random, samples, rate)
+        if random.random() < 0.5:
+            x = x + gain(random.uniform(-20, 0)) * self.one_noise(random, samples, rate, choose(random, shares))
         level = np.float32(x.std())
-        if random.random() < 0.3:
+        if random.random() < 0.25:
             return level * far_away(random, x, rate)
-        return level * unit(filtered(x, colour(random, samples // 2 + 1, rate / 2, 3, random.uniform(-2, 1.5))))
+        return level * unit(filtered(x, colour(random, samples // 2 + 1, rate / 2, 3, random.uniform(-2.5, 1.5))))
 
     def loud_events(self, random: Random, samples: int, rate: int) -> Audio:
         kind = random.random()
-        if kind < 0.33:
+        if kind < 0.2:
             x = noises.bangs(random, samples, rate)
-        elif kind < 0.45:
+        elif kind < 0.3:
             x = noises.grains(random, samples, rate)
         else:
-            x = noises.events(random, sounds.pick(random, self.clatter if kind < 0.8 else self.noises), samples, rate)
+            x = noises.events(random, sounds.pick(random, self.clatter if kind < 0.75 else self.noises), samples, rate)
         return far_away(random, x, rate) if random.random() < 0.55 else x
 
-    def background(self, random: Random, samples: int, rate: int, is_quiet: bool, under_music: bool) -> Audio:
+    def background(self, random: Random, samples: int, rate: int, kind: str) -> Audio:
         """At its level against a foreground of unit RMS."""
-        if is_quiet:
-            x = np.zeros(samples, "f4")
-        elif under_music:
-            x = self.noise(random, samples, rate, True) * gain(-random.uniform(10, 34))
-        elif random.random() < WITH_LOUD_EVENTS:
-            x = self.loud_events(random, samples, rate) * gain(random.uniform(-10, 12))
-            x = x + self.noise(random, samples, rate, False) * gain(-random.uniform(15, 50))
-        else:
-            x = self.noise(random, samples, rate, False) * gain(-float(np.clip(random.normal(11, 8), -5, 34)))
-        if random.random() < WITH_RUMBLE:
-            x = x + noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
-        if random.random() < WITH_OFFSET:
-            x = x + noises.offset(random, samples, rate) * gain(-random.uniform(8, 35))
-        x += white(random, samples) * gain(-random.uniform(60, 100))
-        return x
+        if kind in ("music", "programme"):
+            return self.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(12, 36))
+        if kind == "noise":
+            alone = choose(random, NOISES)
+            return self.noise(random, samples, rate, {"steady" if alone == "music" else alone: 1}) * gain(-10)
+        if random.random() < WITH_LOUD_EVENTS:
+            x = self.loud_events(random, samples, rate) * gain(random.uniform(-15, 10))
+            return x + self.noise(random, samples, rate, NOISES) * gain(-random.uniform(8, 45))
+        return self.noise(random, samples, rate, NOISES) * gain(-float(np.clip(random.normal(10, 9), -7, 34)))
 
     def draw(self, random: Random, samples: int, rate: int) -> Scene:
-        kind = random.random()
-        is_music = kind < MUSIC
-        is_roomy = MUSIC <= kind < MUSIC + ROOMY_VOICE
+        kind = choose(random, KINDS)
         channels = 2 if random.random() < STEREO else 1
-        padded = int(fft.next_fast_len(samples + int(rooms.LONGEST_S * rate), real=True))
         fast = int(fft.next_fast_len(samples, real=True))
-        if is_music:
-            source = sounds.music(random, self.songs, self.kits, fast, rate)
-        else:
-            voices = self.roomy_voices if is_roomy else self.dry_voices
-            source = self.talk(random, voices, fast, rate)
-        spectrum = fft.rfft(source[:samples], padded)
-        spectrum *= microphone(random, len(spectrum), rate)
-        dry = fft.irfft(spectrum, padded)[:samples]
+        wanted, room = np.zeros((2, channels, fast), "f4"), np.full(fast, UNKNOWN, "f4")
+        if kind in ("talk", "programme"):
+            wanted, room = self.talk_in_place(random, fast, rate, channels)
 
-        whole = kept = np.tile(dry, (channels, 1))
-        if random.random() > (0.7 if is_music else NO_ROOM):
-            whole, kept = in_room(random, spectrum, padded, samples, rate, channels)
-            kept = whole if is_music else kept
-        reverb_db = 20 * np.log10((whole - kept).std() / (whole.std() + 1e-9) + 1e-6)
-        in_its_room = np.ones(samples, "f4")
-        if not is_music and not is_roomy and random.random() < PARTLY_DRY:
-            in_its_room = switch(random, samples, rate, log_uniform(random, 2.5, 8), 0.1)
-            in_its_room = in_its_room if random.random() < 0.65 else 1 - in_its_room
-            near = dry * np.float32(gain(random.normal(2, 4))) * (1 - in_its_room)
-            whole, kept = near + in_its_room * whole, near + in_its_room * kept
-            dry = near + in_its_room * dry
-        level = np.float32(1 / (whole.std() + 1e-9))
+        is_quiet = random.random() < {"music": 0.6, "noise": 0}.get(kind, QUIET)
+        noise = np.zeros(fast, "f4") if is_quiet else self.background(random, fast, rate, kind)
+        noise = noise + faults(random, fast, rate)
+        if is_quiet:
+            wanted += noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
 
-        is_noise_alone = kind > 1 - NOISE_ALONE
-        is_quiet = random.random() < (0.6 if is_music else QUIET) and not is_noise_alone
-        noise = self.background(random, fast, rate, is_quiet, is_music)[:samples]
-        noise = np.stack([noise, np.roll(noise, samples // 2)][:channels])
-        if is_noise_alone:
-            level, reverb_db = np.float32(0), -100
-        tone = noises.steady(random, fast, rate)[:samples] * gain(-random.uniform(*ROOM_TONE_DB)) * is_quiet
-        whole, kept = level * whole + tone, level * kept + tone
-        heard = damaged(random, whole + noise, rate)
-        all_sounds = np.stack([heard, kept + noise, whole, kept, np.tile(level * dry, (channels, 1))])
-        is_unknown = is_noise_alone or (is_roomy and reverb_db < DROWNING_REVERB_DB)
-        room = np.full(samples, -1, "f4") if is_unknown else in_its_room * float(np.clip((reverb_db + 28) / 8, 0, 1))
-        return Scene((0.05 * all_sounds).astype("f4"), room, is_music, is_quiet)
+        music = np.full(fast, kind == "music", "f4")
+        if kind == "programme":
+            music = turns(random, fast, rate)
+            # A jingle is mostly edited in, and then has none of the talk's noise.
+            noise = noise * (1 - music * (random.random() < 0.7))
+        if music.any():
+            wanted = (1 - music) * wanted + music * self.music(random, fast, rate) * gain(random.normal(0, 4))
+            room = (1 - music) * np.maximum(room, 0)
+
+        heard = damaged(random, wanted[0] + np.stack([noise, np.roll(noise, fast // 2)][:channels]), rate)
+        level = changing_level(random, fast, rate)
+        all_sounds = 0.05 * level * np.stack([heard, *wanted])
+        all_sounds[0] += 0.05 * random.uniform(-8, 8) * (random.random() < WITH_OFFSET)
+        return Scene(all_sounds[:, :, :samples].astype("f4"), room[:samples], music[:samples], level[:samples])
+
+
+def faults(random: Random, samples: int, rate: int) -> Audio:
+    """What even a quiet recording may suffer from."""
+    x = white(random, samples) * gain(-random.uniform(60, 100))
+    if random.random() < WITH_RUMBLE:
+        x += noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
+    if random.random() < WITH_DRIFT:
+        x += noises.drift(random, samples, rate) * gain(-random.uniform(10, 35))
+    if random.random() < WITH_BANG:
+        bang = noises.steady(random, rate, rate) * np.exp(np.arange(rate) / (-rate * log_uniform(random, 0.02, 0.1)))
+        at = int(random.integers(samples - rate))
+        x[at:at + rate] += bang * gain(random.uniform(10, 30))
+    return x
+
+
+def changing_level(random: Random, samples: int, rate: int) -> Audio:
+    seconds = np.arange(samples, dtype="f4") / rate
+    kind = random.random()
+    if kind < FADE_IN:
+        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 2)
+    if kind < FADE_IN + LEVEL_STEP:
+        return np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
+    return np.ones(samples, "f4")
+
+
+def turns(random: Random, samples: int, rate: int) -> Audio:
+    """A gain of 0 or 1, which may start at either, and changes every few seconds."""
+    on = switch(random, samples, rate, samples / rate * random.uniform(0.25, 0.6), log_uniform(random, 0.005, 0.5))
+    return on if random.random() < 0.5 else 1 - on
 
 
 def filtered(x: Audio, gains: Audio) -> Audio:
@@ -189,16 +220,19 @@ def switch(random: Random, samples: int, rate: int, mean_s: float, fade_s: float
 def microphone(random: Random, bins: int, rate: int) -> Audio:
     gains = colour(random, bins, rate / 2, random.uniform(0, 4), random.normal(0, 1))
     hz = np.linspace(1, rate / 2, bins, dtype="f4")
-    low_cut_hz = log_uniform(random, 30, 120) if random.random() < 0.85 else log_uniform(random, 120, 400)
+    low_cut_hz = log_uniform(random, 20, 110) if random.random() < 0.85 else log_uniform(random, 120, 400)
     gains /= 1 + np.square(np.float32(low_cut_hz) / hz)
-    if random.random() < 0.25:
+    if random.random() < 0.12:
         gains *= np.clip((np.float32(random.choice([3600, 4000, 5500, 7200, 7800, 8000, 11000])) - hz) / 300, 0, 1)
     return gains
 
 
-def in_room(random: Random, spectrum: Audio, padded: int, samples: int, rate: int, channels: int) -> Audio:
+def in_room(random: Random, dry: Audio, rate: int, channels: int) -> Audio:
     """The whole sound and the part to keep. A talker who moves passes between two places."""
     room = rooms.draw_room(random)
+    samples = len(dry)
+    padded = int(fft.next_fast_len(samples + int(rooms.LONGEST_S * rate), real=True))
+    spectrum = fft.rfft(dry, padded)
 
     def heard_through(response: Audio) -> Audio:
         responses = (response, rooms.kept_part(response, rate))

@@ -11,58 +11,71 @@ import numpy as np
 import torch
 from torch import Tensor
 
+import library
 from batches import LANES, OFFLINE_LANES, Batch, Pool, batches, examples_by
-from examples import ExampleMaker
+from inherit import inherit
 from losses import losses
 from network import Network
 from optimiser import Optimiser
+from sources import SOURCES
 from weights import read_weights, write_weights
 
-WARM_UP_STEPS = 150
+STEPS = 5000
+WARM_UP_STEPS = 40
 # The learning rate holds, and then falls to nothing over this share of the steps.
 COOLING_SHARE = 0.7
-LARGEST_GRADIENT = 0.3
+LARGEST_GRADIENT = 0.4
 # The weights that are written are a running mean over about this many steps.
-AVERAGED_STEPS = 150
+AVERAGED_STEPS = 100
 CHECKPOINT_STEPS = 250
-VALIDATION_EXAMPLES, VALIDATION_BATCHES = range(90), 16
+VALIDATION_EXAMPLES, VALIDATION_BATCHES = range(120), 30
 
 
 def run(network: Network, batch: Batch, memories: list[Tensor]) -> dict[str, Tensor]:
     for memory in memories:
         memory[batch.fresh] = 0
-    gains, verdicts = network(batch.features, memories, OFFLINE_LANES)
-    return losses(gains, verdicts, batch.magnitudes, batch.labels)
+    outputs, verdicts = network(batch.features, memories, OFFLINE_LANES)
+    return losses(outputs, verdicts, batch)
 
 
-def means(rounds: list[dict[str, Tensor]]) -> str:
+def means(rounds: list[dict[str, float]]) -> str:
     sums: dict[str, float] = defaultdict(float)
     for terms in rounds:
         for name, value in terms.items():
-            sums[name] += float(value) / len(rounds)
+            sums[name] += value / len(rounds)
     return " ".join(f"{name} {value:.4f}" for name, value in sums.items())
+
+
+def figures(terms: dict[str, Tensor]) -> dict[str, float]:
+    return {name: term.item() for name, term in terms.items()}
 
 
 def validate(network: Network, pool: Pool) -> str:
     memories = network.blank_memories(LANES)
     numbers = itertools.repeat(VALIDATION_EXAMPLES, VALIDATION_BATCHES)
-    with torch.no_grad():
-        return means([run(network, batch, memories) for batch in batches(pool, np.random.default_rng(0), numbers)])
+    return means([figures(run(network, batch, memories)) for batch in batches(pool, np.random.default_rng(0), numbers)])
 
 
-def train(work: Path, code: Path, steps: int, start_from: Path | None) -> None:
+def first_network(start_from: str) -> Network:
     torch.manual_seed(0)
     network = Network()
-    if start_from:
-        read_weights(network, start_from)
-    state: dict[str, Any] = {"step": 0, "network": network, "average": copy.deepcopy(network),
-                             "optimiser": Optimiser(network)}
+    if start_from == "release":
+        inherit(network)
+    elif start_from != "nothing":
+        read_weights(network, Path(start_from))
+    return network
+
+
+def train(work: Path, steps: int, start_from: str, seed: int) -> None:
     checkpoint = work / "checkpoint.pt"
     if checkpoint.exists():
-        state = torch.load(checkpoint)
+        state: dict[str, Any] = torch.load(checkpoint, weights_only=False)
+    else:
+        network = first_network(start_from)
+        state = {"step": 0, "network": network, "average": copy.deepcopy(network), "optimiser": Optimiser(network)}
     first, network, average, optimiser = (state[key] for key in ("step", "network", "average", "optimiser"))
 
-    pool, held_out = (Pool(work / name, ExampleMaker(work, code, name == "held-out")) for name in ("pool", "held-out"))
+    pool, held_out = Pool(work, False, seed), Pool(work, True, 0)
     numbers = map(examples_by, range(first, steps))
     memories = network.blank_memories(LANES)
     recent = []
@@ -71,29 +84,34 @@ def train(work: Path, code: Path, steps: int, start_from: Path | None) -> None:
         network.zero_grad(set_to_none=True)
         terms["total"].backward()
         if torch.nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
-            optimiser.step(min(1, step / WARM_UP_STEPS, (steps - step) / (COOLING_SHARE * steps) + 0.01))
+            optimiser.step(step, min(1, step / WARM_UP_STEPS, (steps - step) / (COOLING_SHARE * steps) + 0.01))
         for mean, values in zip(average.parameters(), network.parameters()):
             mean.data.lerp_(values.data, 1 / min(step, AVERAGED_STEPS))
-        recent.append({name: value.detach() for name, value in terms.items()})
+        recent.append(figures(terms))
         if step % CHECKPOINT_STEPS == 0 or step == steps:
             torch.save({**state, "step": step}, work / "checkpoint.new")
             (work / "checkpoint.new").rename(checkpoint)
             write_weights(average, work / "weights.bin")
-            figures = f"{means(recent)}; held out: {validate(average, held_out)}"
-            print(f"{time.strftime('%T')} step {step}: {figures}", flush=True)
+            report = f"{means(recent)}; held out: {validate(average, held_out)}"
+            print(f"{time.strftime('%T')} step {step}: {report}", flush=True)
             recent = []
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for the data, the checkpoints and weights.bin")
-    parser.add_argument("--code", type=Path, required=True, help="the library built from example.cpp")
-    parser.add_argument("--steps", type=int, default=32000)
-    parser.add_argument("--start-from", type=Path, help="weights to go on from, if there is no checkpoint")
+    parser.add_argument("--clones", type=Path, help="a folder with clones of the repositories, each under its own name")
+    parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--start-from", default="release",
+                        help="if there is no checkpoint: 'release', 'nothing', or a file of weights")
+    parser.add_argument("--seed", type=int, default=0, help="draws other scenes, to go on from a finished run")
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    train(options.work.resolve(), options.code, options.steps, options.start_from)
+    work = options.work.resolve()
+    for kind in SOURCES:
+        library.build(work, options.clones or work / "clones", kind)
+    train(work, options.steps, options.start_from, options.seed)
 
 
 if __name__ == "__main__":

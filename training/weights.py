@@ -1,45 +1,34 @@
-"""The file of weights: each layer in the order that Network declares them, as little-endian bfloat16.
+"""The file of weights, as common/learned/weights.hpp reads it: each table in the order that the network declares them.
 
-A matrix is cut into strips of 32 outputs, padded with zeros, and stored as [strip][input][output]. Its bias follows,
-as a matrix with one input. Within a strip, output k stands beside output 16 + k, so that a shift and a mask turn one
-load into two vectors of floats.
+Values are little-endian bfloat16. A layer's outputs are padded with zeros and cut into strips of 16, and its matrix is
+stored as [strip][input][output], before its bias. Within a strip, output k stands beside output 8 + k.
 """
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import nn
 from torch.nn import functional
 
-from network import Network
-
-STRIP = 32
+STRIP = 16
 
 
-def tables(network: Network) -> Iterator[Tensor]:
-    yield network.place.data
-    for layer in network.children():
-        yield from (values.data for values in layer.parameters())
-
-
-def write_weights(network: Network, path: Path) -> None:
+def write_weights(network: nn.Module, path: Path) -> None:
     parts = []
-    for table in tables(network):
-        padded = functional.pad(table, (0, -table.shape[-1] % STRIP))
-        parts.append(padded.view(-1, padded.shape[-1] // STRIP, 2, STRIP // 2).permute(1, 0, 3, 2).flatten())
+    for values in network.parameters():
+        table = values.data.view(len(values), -1)
+        padded = functional.pad(table, (0, 0, 0, -len(table) % STRIP))
+        parts.append(padded.view(-1, 2, STRIP // 2, table.shape[1]).permute(0, 3, 2, 1).flatten())
     path.with_suffix(".new").write_bytes(torch.cat(parts).bfloat16().view(torch.int16).numpy().astype("<i2").tobytes())
     path.with_suffix(".new").rename(path)
 
 
-def read_weights(network: Network, path: Path) -> None:
-    values = torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
-    for table in tables(network):
-        outputs = table.shape[-1]
-        stride = outputs + -outputs % STRIP
-        size = table.numel() // outputs * stride
-        padded = values[:size].view(stride // STRIP, -1, STRIP // 2, 2).permute(1, 0, 3, 2).flatten(1)
-        table.copy_(padded[:, :outputs].reshape(table.shape))
-        values = values[size:]
-    if len(values):
+def read_weights(network: nn.Module, path: Path) -> None:
+    stored = torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
+    tables = [values.data.view(len(values), -1) for values in network.parameters()]
+    sizes = [(len(table) + -len(table) % STRIP) * table.shape[1] for table in tables]
+    if sum(sizes) != len(stored):
         raise ValueError(f"{path} holds the weights of another network")
+    for table, part in zip(tables, stored.split(sizes)):
+        padded = part.view(-1, table.shape[1], STRIP // 2, 2).permute(0, 3, 2, 1).flatten(0, 2)
+        table.copy_(padded[:len(table)])

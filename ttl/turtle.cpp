@@ -17,8 +17,9 @@ using ports::Effect;
 using ports::Port;
 using Statements = std::vector<std::string>;
 
-// Of two copies of a plugin with the same ports, hosts load the higher. Raise it by two with each release.
-constexpr int micro_version = 2;
+// Of two copies of a plugin with the same ports, hosts load the higher. LV2 reads an even number as a stable release.
+constexpr int micro_version_of(int major, int minor, int patch) { return 2 * (10000 * major + 100 * minor + patch); }
+constexpr int micro_version = micro_version_of(ECHOFORM_VERSION_PARTS);
 
 constexpr std::string_view prefixes = R"(@prefix atom: <http://lv2plug.in/ns/ext/atom#> .
 @prefix doap: <http://usefulinc.com/ns/doap#> .
@@ -109,6 +110,7 @@ Statements control_port(const Effect& effect, size_t channels, const Control& co
   float value = 0;
   for (const auto label : choices_of(control)) add_point(label, value++);
   if (control.has(ports::off_at_minimum)) add_point("off", control.range.minimum);
+  if (control.has(ports::off_at_maximum)) add_point("off", control.range.maximum);
   return port;
 }
 

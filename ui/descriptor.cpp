@@ -10,10 +10,10 @@
 #include <string>
 
 #include "plugins/ports/catalog.hpp"
-#include "ui/file_link.hpp"
-#include "ui/host.hpp"
-#include "ui/panel.hpp"
-#include "ui/x_window.hpp"
+#include "ui/model/file_link.hpp"
+#include "ui/model/host.hpp"
+#include "ui/window/panel.hpp"
+#include "ui/window/x_window.hpp"
 
 namespace echoform::ui {
 namespace {

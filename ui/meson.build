@@ -5,11 +5,11 @@ if not has_windows
   subdir_done()
 endif
 
-toolkit_needs = [core, lv2, fmt, cairo, x11, sndfile, soxr]
+toolkit_needs = [core, lv2, fmt, cairo, x11, sndfile, resampler]
 toolkit = declare_dependency(
   link_with: static_library(
-    'toolkit', 'canvas.cpp', 'editor.cpp', 'file_link.cpp', 'host.cpp', 'idle_controls.cpp', 'layout.cpp', 'panel.cpp',
-    'scales.cpp', 'values.cpp', 'widgets.cpp',
+    'toolkit', 'drawing/canvas.cpp', 'drawing/layout.cpp', 'drawing/widgets.cpp', 'model/file_link.cpp', 'model/host.cpp',
+    'model/scales.cpp', 'model/values.cpp', 'window/editor.cpp', 'window/panel.cpp',
     'pictures/decay.cpp', 'pictures/delay_network.cpp', 'pictures/found_echoes.cpp', 'pictures/magnitude.cpp',
     'pictures/modulation.cpp', 'pictures/picture.cpp', 'pictures/plot.cpp', 'pictures/removal.cpp',
     'pictures/repeats.cpp', 'pictures/response.cpp', '../plugins/convolver/response_file.cpp',
@@ -18,6 +18,6 @@ toolkit = declare_dependency(
 
 # x_window.cpp is last, so that in a unity build Xlib's macros reach no other file.
 # `nodelete`: cairo and fontconfig keep caches, which would be lost each time that a host unloaded them with us.
-window_binary = shared_module('windows', 'descriptor.cpp', 'x_window.cpp', name_prefix: '', dependencies: toolkit,
+window_binary = shared_module('windows', 'descriptor.cpp', 'window/x_window.cpp', name_prefix: '', dependencies: toolkit,
                               link_args: ['-Wl,-z,nodelete', '-Wl,--gc-sections',
                                           '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'])

@@ -9,7 +9,7 @@
 
 #include "cli/clean/summary.hpp"
 #include "cli/terminal.hpp"
-#include "common/cleaners/parallel.hpp"
+#include "common/offline/parallel.hpp"
 
 namespace echoform::cli {
 namespace {

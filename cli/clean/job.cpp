@@ -80,6 +80,7 @@ std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& op
 
   std::vector<CleanedTrack> tracks;
   std::vector<Analysis> before_and_after;
+  bool changed = false;
   do {
     const auto reference = spooled_reference(options, job, reader.description().rate);
     Spool track(reader, [&](double share) { job.progress("reading", share); });
@@ -88,6 +89,7 @@ std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& op
 
     CleanSettings settings = settings_for(options, job, reference.get(), writer);
     const Findings found = run_pipeline(track, settings, job.progress);
+    changed = changed || track.changed();
     track.play([&](std::span<const float> samples) { writer.write(samples); },
                [&](double share) { job.progress("writing", share); });
 
@@ -100,7 +102,11 @@ std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& op
   for (Analysis& analysis : before_and_after) analysis.mended = true;
   page.write(before_and_after);
   throw_if_stopped();
-  writer.finish();
+  if (changed) {
+    writer.finish();
+  } else {
+    writer.finish_unchanged(reader);
+  }
   return tracks;
 }
 

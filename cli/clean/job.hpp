@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "cli/clean/pipeline.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/pipeline.hpp"
 #include "cli/report/fact.hpp"
 #include "media/caller.hpp"
 

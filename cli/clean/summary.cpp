@@ -24,7 +24,7 @@ Facts track_summary(const CleanedTrack& track) {
   Facts facts;
   if (found.reference) append(facts, reference_removed(*found.reference));
   if (found.echoes) append(facts, echoes_removed(*found.echoes, recording));
-  if (found.room) append(facts, room_removed(*found.room, settings));
+  if (found.room) append(facts, room_removed(*found.room, recording, settings));
   if (settings.loudness) facts.push_back(loudness_fact(found.loudness));
   return facts;
 }

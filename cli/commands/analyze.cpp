@@ -1,4 +1,5 @@
 #include "cli/commands/commands.hpp"
+#include "cli/pipeline.hpp"
 #include "cli/report/reporter.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
@@ -6,6 +7,7 @@
 namespace echoform::cli {
 
 void analyze(const AnalyzeOptions& options) {
+  share_freed_memory();
   PageFile page(options.report.html, options.files);
   std::vector<Analysis> analyses;
   for (const std::string& file : options.files) {

@@ -9,7 +9,7 @@
 #include "cli/clean/summary.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
-#include "common/room/usual_amount.hpp"
+#include "common/removers/dereverb/usual_amount.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -69,6 +69,7 @@ void CleanOptions::set_loudness(const std::string& text) {
 
 void clean(const CleanOptions& options) {
   check_noise(options);
+  share_freed_memory();
   if (!options.into.empty()) return clean_batch(options);
   check_in_and_out(options.files);
   Progress progress;

@@ -6,9 +6,9 @@
 #include "chain/text/usage_error.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/terminal.hpp"
-#include "jack-host/console.hpp"
-#include "jack-host/prompt.hpp"
-#include "jack-host/transport.hpp"
+#include "jack-host/console/console.hpp"
+#include "jack-host/console/prompt.hpp"
+#include "jack-host/files/transport.hpp"
 #include "media/output_format.hpp"
 
 namespace echoform::cli {

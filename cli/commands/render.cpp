@@ -9,9 +9,9 @@
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/blocks/block.hpp"
+#include "media/converting_reader.hpp"
 #include "media/output_format.hpp"
 #include "media/reader.hpp"
-#include "media/resampler.hpp"
 #include "media/writer.hpp"
 
 namespace echoform::cli {

@@ -1,7 +1,7 @@
 #include "chain/text/usage_error.hpp"
 #include "chain/text/words.hpp"
 #include "cli/commands/commands.hpp"
-#include "jack-host/control_socket.hpp"
+#include "jack-host/console/control_socket.hpp"
 
 namespace echoform::cli {
 

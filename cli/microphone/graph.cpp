@@ -1,25 +1,22 @@
 #include "cli/microphone/graph.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cstdio>
+#include <chrono>
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 #include <sstream>
-#include <stdexcept>
+
+#include "media/child.hpp"
 
 namespace echoform::cli {
 namespace {
 
-/// `command` holds nothing that a user wrote.
-std::string pipewire_tool_output(const std::string& command) {
-  FILE* tool = popen(fmt::format("timeout 10 {} 2>/dev/null </dev/null", command).c_str(), "re");
-  if (tool == nullptr) throw std::runtime_error("cannot run " + command + "; close some programs");
-  std::string output;
-  for (int byte = std::getc(tool); byte != EOF; byte = std::getc(tool)) output += static_cast<char>(byte);
-  pclose(tool);
-  return output;
+std::string pipewire_tool_output(const std::string& tool, std::initializer_list<std::string> arguments) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(10);
+  media::Command command(tool);
+  command.add(arguments);
+  const media::Child child(command, media::Child::Pipe::from_child);
+  return child.read_all([=] { return std::chrono::steady_clock::now() > deadline; });
 }
 
 /// pw-dump writes whatever looks like a number as a number, a device's name too.
@@ -58,7 +55,7 @@ void add_dumped(PipeWireGraph& graph, const nlohmann::json& object) {
 }  // namespace
 
 std::optional<PipeWireGraph> PipeWireGraph::read() {
-  std::istringstream dump(pipewire_tool_output("pw-dump --no-colors"));
+  std::istringstream dump(pipewire_tool_output("pw-dump", {"--no-colors"}));
   if (dump.peek() != '[') return std::nullopt;
   // More arrays follow the first if something changed meanwhile.
   nlohmann::json objects;
@@ -68,7 +65,7 @@ std::optional<PipeWireGraph> PipeWireGraph::read() {
   return graph;
 }
 
-void PipeWireGraph::destroy(const Node& node) { pipewire_tool_output(fmt::format("pw-cli destroy {}", node.id)); }
+void PipeWireGraph::destroy(const Node& node) { pipewire_tool_output("pw-cli", {"destroy", std::to_string(node.id)}); }
 
 const PipeWireGraph::Node* PipeWireGraph::find(std::string_view name) const {
   const auto found = std::find_if(nodes.begin(), nodes.end(), [&](const Node& node) { return node.name == name; });

@@ -6,11 +6,11 @@
 #include <filesystem>
 #include <numbers>
 
-#include "cli/clean/pipeline.hpp"
+#include "cli/pipeline.hpp"
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
-#include "common/cleaners/textbook.hpp"
-#include "common/echo/echo.hpp"
+#include "common/offline/deecho/textbook.hpp"
+#include "common/removers/deecho/echo.hpp"
 #include "media/output_format.hpp"
 #include "media/sniff.hpp"
 

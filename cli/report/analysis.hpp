@@ -4,11 +4,11 @@
 #include <string>
 
 #include "cli/spool.hpp"
-#include "common/cleaners/echo_cleaner.hpp"
-#include "common/cleaners/reverb_cleaner.hpp"
 #include "common/measure/acoustics.hpp"
 #include "common/measure/levels.hpp"
 #include "common/measure/spectra.hpp"
+#include "common/offline/deecho/echo_cleaner.hpp"
+#include "common/offline/dereverb/reverb_cleaner.hpp"
 
 namespace echoform::cli {
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/measure/acoustics.hpp"
+
 namespace echoform::cli {
 namespace {
 

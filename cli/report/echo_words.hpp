@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/report/fact.hpp"
-#include "common/cleaners/echo_cleaner.hpp"
+#include "common/offline/deecho/echo_cleaner.hpp"
 
 namespace echoform::cli {
 

@@ -1,7 +1,6 @@
 #include "cli/report/embed.hpp"
 
 #include <png.h>
-#include <soxr.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +10,7 @@
 
 #include "media/bytes.hpp"
 #include "media/encoders/wav_header.hpp"
+#include "media/resampler.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -79,11 +79,8 @@ std::string heat_map_uri(std::span<const float> heat, int width) {
 
 std::string sound_uri(std::span<const float> samples, double rate, float gain) {
   constexpr int page_rate = 44100;
-  std::vector<float> resampled(static_cast<size_t>(static_cast<double>(samples.size()) * page_rate / rate));
-  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
-  if (!resampled.empty())
-    soxr_oneshot(rate, page_rate, 1, samples.data(), samples.size(), nullptr, resampled.data(), resampled.size(),
-                 nullptr, nullptr, &quality, nullptr);
+  const auto length = static_cast<size_t>(static_cast<double>(samples.size()) * page_rate / rate);
+  const std::vector<float> resampled = media::resampled(samples, rate, page_rate, length);
   std::string bytes = media::WavHeader{{page_rate, 1}, SF_FORMAT_PCM_16}.bytes(2 * resampled.size());
   for (const float sample : resampled)
     bytes += media::little(std::lround(32767 * std::clamp(gain * sample, -1.0F, 1.0F)), 2);

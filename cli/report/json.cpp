@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/report/text.hpp"
-#include "common/echo/echo.hpp"
+#include "common/removers/deecho/echo.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -57,6 +57,12 @@ void add_acoustics(Json& json, const Analysis& analysis, const Acoustics& acoust
   }
 }
 
+Json spans_json(const std::vector<TimeSpan>& spans) {
+  Json list = Json::array();
+  for (const TimeSpan& span : spans) list.push_back({{"from_s", number(span.from_s)}, {"to_s", number(span.to_s)}});
+  return list;
+}
+
 Json analysis_json(const Analysis& analysis) {
   Json json{{"name", analysis.name},
             {"verdict", verdict(analysis)},
@@ -89,6 +95,8 @@ Json analysis_json(const Analysis& analysis) {
     const auto mend = mend_command(analysis);
     json.update({{"reverberant", analysis.room.reverberant},
                  {"music", analysis.room.music},
+                 {"reverb_spans", spans_json(analysis.room.in_room)},
+                 {"music_spans", spans_json(analysis.room.in_music)},
                  {"noisy", analysis.room.noisy},
                  {"noise_under_db", number(analysis.room.noise_under_db)},
                  {"mend", mend ? Json(*mend) : Json()}});

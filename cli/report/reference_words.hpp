@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/report/fact.hpp"
-#include "common/cleaners/reference_cleaner.hpp"
+#include "common/offline/cancel/reference_cleaner.hpp"
 
 namespace echoform::cli {
 

@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "cli/clean/pipeline.hpp"
+#include <algorithm>
+#include <cmath>
 
 namespace echoform::cli {
 namespace {
@@ -25,28 +26,57 @@ std::string noise_in_figures(const FoundRoom& room) {
   return fmt::format("about {:.0f} dB under the rest of the sound", under_db);
 }
 
-Fact no_reverb(const FoundRoom& room) {
-  if (room.music) return {"", "This is music, so its reverb is left alone."};
-  return {"", fmt::format("No reverb to remove ({}).", rt60_in_figures(room))};
+/// As 0:22 or 1:02:03.
+std::string clock_time(double seconds) {
+  const long whole = std::lround(seconds);
+  if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);
+  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
-Fact reverb_removed(const FoundRoom& room, float amount) {
+/// As " from 0:00 to 0:22 and from 3:10 to 3:15". Empty if one span is about all of the recording.
+std::string where(const std::vector<TimeSpan>& spans, Extent recording) {
+  constexpr size_t most_listed = 5;
+  constexpr double untold_end_s = 3;
+  if (spans.size() == 1 && spans[0].from_s < untold_end_s && spans[0].to_s > recording.length_s - untold_end_s)
+    return "";
+  std::vector<std::string> places;
+  for (const TimeSpan& span : std::span(spans).first(std::min(spans.size(), most_listed)))
+    places.push_back(fmt::format("from {} to {}", clock_time(span.from_s), clock_time(std::ceil(span.to_s))));
+  if (spans.size() > most_listed) places.push_back(fmt::format("in {} more place(s)", spans.size() - most_listed));
+  std::string text;
+  for (size_t k = 0; k < places.size(); ++k)
+    text += (k == 0 ? " " : k + 1 < places.size() ? ", " : " and ") + places[k];
+  return text;
+}
+
+/// `what_of_it` is said of music that is only a part of the recording.
+Facts with_music(Fact of_reverb, const FoundRoom& room, Extent recording, std::string_view what_of_it) {
+  if (room.music && !room.reverberant) return {{"", "This is music, so its reverb is left alone."}};
+  if (room.in_music.empty()) return {of_reverb};
+  return {of_reverb, {"", fmt::format("Music{} {}.", where(room.in_music, recording), what_of_it)}};
+}
+
+Fact no_reverb(const FoundRoom& room) { return {"", fmt::format("No reverb to remove ({}).", rt60_in_figures(room))}; }
+
+Fact reverb_removed(const FoundRoom& room, Extent recording, float amount) {
   if (!room.reverberant) return no_reverb(room);
   if (amount == 0) return {"Left the reverb, at amount 0", rt60_in_figures(room)};
-  return {"Removed reverb", "the room had " + rt60_in_figures(room)};
+  return {"Removed reverb" + where(room.in_room, recording), "the room had " + rt60_in_figures(room)};
 }
 
 }  // namespace
 
-Facts room_found(const FoundRoom& room) {
-  Facts facts{room.reverberant ? Fact{"Reverb", rt60_in_figures(room)} : no_reverb(room)};
+Facts room_found(const FoundRoom& room, Extent recording) {
+  const Fact reverb{"Reverb" + where(room.in_room, recording), rt60_in_figures(room)};
+  Facts facts = with_music(room.reverberant ? reverb : no_reverb(room), room, recording, "will be left alone");
   if (room.noisy) facts.push_back({"Noise", noise_in_figures(room)});
   return facts;
 }
 
-Facts room_removed(const FoundRoom& room, const CleanSettings& settings) {
+Facts room_removed(const FoundRoom& room, Extent recording, const CleanSettings& settings) {
   Facts facts;
-  if (settings.room) facts.push_back(reverb_removed(room, settings.amount));
+  const char* of_music = settings.noise > 0 ? "was left alone, but for any noise in it" : "was left alone";
+  if (settings.room) facts = with_music(reverb_removed(room, recording, settings.amount), room, recording, of_music);
   if (settings.noise > 0 && room.has_noise) {
     facts.push_back({settings.noise < 1 ? "Turned noise down" : "Removed noise", "it was " + noise_in_figures(room)});
   } else if (settings.noise > 0) {

@@ -7,7 +7,7 @@
 
 #include "cli/report/echo_words.hpp"
 #include "cli/report/room_words.hpp"
-#include "common/echo/echo.hpp"
+#include "common/removers/deecho/echo.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -102,7 +102,7 @@ Facts facts_of(const Analysis& analysis) {
   }
   facts.push_back({"Loudness", figure(analysis.levels.loudness_lufs, 1, " LUFS")});
   append(facts, echoes_found(analysis.echoes, {analysis.length_s, analysis.channels}));
-  append(facts, room_found(analysis.room));
+  append(facts, room_found(analysis.room, {analysis.length_s, analysis.channels}));
   if (analysis.mended) return facts;
   const auto mend = mend_command(analysis);
   facts.push_back(mend ? Fact{"To mend it", *mend} : Fact{"", "Nothing needs mending."});

@@ -1,6 +1,12 @@
 core_sources += files(
-  'fft.cpp',
-  'fir.cpp',
-  'stepped_fft.cpp',
-  'stft.cpp',
+  'convolution/engine.cpp',
+  'convolution/level.cpp',
+  'convolution/partitions.cpp',
+  'convolution/random_room.cpp',
+  'convolution/response_loader.cpp',
+  'convolution/spillover.cpp',
+  'convolution/trimmed_response.cpp',
+  'fft/fft.cpp',
+  'fft/stepped_fft.cpp',
+  'filters/fir.cpp',
 )

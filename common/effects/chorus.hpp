@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "common/blocks/moving_tap.hpp"
-#include "common/blocks/ramp.hpp"
-#include "common/blocks/wander.hpp"
+#include "common/blocks/delay/moving_tap.hpp"
+#include "common/blocks/delay/wander.hpp"
+#include "common/blocks/mixing/ramp.hpp"
 
 namespace echoform {
 

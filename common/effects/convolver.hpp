@@ -4,12 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "common/blocks/cut_filters.hpp"
-#include "common/blocks/mid_side.hpp"
-#include "common/blocks/send.hpp"
+#include "common/blocks/convolution/spillover.hpp"
+#include "common/blocks/convolution/trimmed_response.hpp"
+#include "common/blocks/filters/cut_filters.hpp"
+#include "common/blocks/mixing/mid_side.hpp"
+#include "common/blocks/mixing/send.hpp"
 #include "common/blocks/small_list.hpp"
-#include "common/convolution/spillover.hpp"
-#include "common/convolution/trimmed_response.hpp"
 
 namespace echoform {
 

@@ -7,13 +7,13 @@
 #include <string_view>
 #include <vector>
 
-#include "common/blocks/ducker.hpp"
-#include "common/tape/one_pole.hpp"
-#include "common/tape/play_head.hpp"
-#include "common/tape/saturator.hpp"
-#include "common/tape/smear.hpp"
-#include "common/tape/tap_tempo.hpp"
-#include "common/tape/wobble.hpp"
+#include "common/blocks/mixing/ducker.hpp"
+#include "common/effects/tape/one_pole.hpp"
+#include "common/effects/tape/play_head.hpp"
+#include "common/effects/tape/saturator.hpp"
+#include "common/effects/tape/smear.hpp"
+#include "common/effects/tape/tap_tempo.hpp"
+#include "common/effects/tape/wobble.hpp"
 
 namespace echoform {
 

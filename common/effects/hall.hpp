@@ -2,12 +2,12 @@
 
 #include <array>
 
-#include "common/blocks/cut_filters.hpp"
-#include "common/blocks/ducker.hpp"
-#include "common/blocks/mid_side.hpp"
-#include "common/blocks/send.hpp"
-#include "common/hall/diffuser.hpp"
-#include "common/hall/feedback_network.hpp"
+#include "common/blocks/filters/cut_filters.hpp"
+#include "common/blocks/mixing/ducker.hpp"
+#include "common/blocks/mixing/mid_side.hpp"
+#include "common/blocks/mixing/send.hpp"
+#include "common/effects/hall/diffuser.hpp"
+#include "common/effects/hall/feedback_network.hpp"
 
 namespace echoform {
 

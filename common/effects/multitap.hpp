@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "common/blocks/delay/tap.hpp"
 #include "common/blocks/small_list.hpp"
-#include "common/blocks/tap.hpp"
 
 namespace echoform {
 

@@ -2,10 +2,10 @@
 
 #include <array>
 
-#include "common/blocks/mid_side.hpp"
-#include "common/blocks/send.hpp"
-#include "common/convolution/random_room.hpp"
-#include "common/convolution/spillover.hpp"
+#include "common/blocks/convolution/random_room.hpp"
+#include "common/blocks/convolution/spillover.hpp"
+#include "common/blocks/mixing/mid_side.hpp"
+#include "common/blocks/mixing/send.hpp"
 
 namespace echoform {
 

@@ -6,9 +6,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "common/blocks/flush_denormals.hpp"
-#include "common/echo/echo.hpp"
-#include "common/measure/biquad.hpp"
+#include "common/blocks/filters/biquad.hpp"
+#include "common/blocks/vector/flush_denormals.hpp"
 
 namespace echoform {
 namespace {

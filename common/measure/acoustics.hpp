@@ -8,6 +8,8 @@
 
 namespace echoform {
 
+inline constexpr double sound_speed_m_s = 343;
+
 struct Reflection {
   /// The delay counts from the direct sound, and the strength is a share of the direct sound's peak.
   double delay_s, strength;

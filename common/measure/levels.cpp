@@ -7,7 +7,7 @@
 #include <new>
 #include <numeric>
 
-#include "common/blocks/flush_denormals.hpp"
+#include "common/blocks/vector/flush_denormals.hpp"
 
 namespace echoform {
 namespace {

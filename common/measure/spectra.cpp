@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "common/blocks/fft.hpp"
+#include "common/spectral/windowed_fft.hpp"
 
 namespace echoform {
 namespace {
@@ -17,27 +17,24 @@ constexpr int64_t most_mean_frames = 4000;
 class FrameAnalyser {
  public:
   FrameAnalyser(double seconds, double rate)
-      : fft_(static_cast<int>(std::bit_ceil(static_cast<unsigned>(seconds * rate)))),
+      : fft_(hann_window(static_cast<int>(std::bit_ceil(static_cast<unsigned>(seconds * rate))))),
         rate_(rate),
-        window_(hann_window(fft_.size())),
         spectrum_(fft_.bins()),
         samples(fft_.size()) {}
 
   [[nodiscard]] Binned<float> silence() const { return {rate_ / fft_.size(), std::vector<float>(fft_.bins())}; }
 
-  /// Adds the power spectrum of `samples`, which it overwrites.
+  /// Adds the power spectrum of `samples`.
   void add_power(Binned<float>& to, float weight) {
     // The window halves a sine, and half of the rest lies at the negative frequency.
     const float scale = 4 / static_cast<float>(fft_.size());
-    for (int i = 0; i < fft_.size(); ++i) samples[i] *= window_[i] * scale;
     fft_.forward(samples.data(), spectrum_.data());
-    for (int k = 0; k < fft_.bins(); ++k) to.values[k] += weight * power(spectrum_[k]);
+    for (int k = 0; k < fft_.bins(); ++k) to.values[k] += weight * power(scale * spectrum_[k]);
   }
 
  private:
-  RealFft fft_;
+  WindowedFft fft_;
   double rate_;
-  Buffer window_;
   Spectrum spectrum_;
 
  public:

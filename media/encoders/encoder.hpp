@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <span>
+#include <string>
+#include <vector>
 
 #include "media/descriptor.hpp"
 #include "media/output_format.hpp"
@@ -28,6 +30,8 @@ class Encoder {
   /// Whether samples past full scale are limited.
   [[nodiscard]] virtual bool limits() const = 0;
   [[nodiscard]] virtual bool lossy() const = 0;
+  /// What the source has that turned out not to fit, beyond what the container is known to lack.
+  [[nodiscard]] virtual std::vector<std::string> left_out() const { return {}; }
   /// Interleaved frames.
   virtual void write(std::span<const float> samples) = 0;
   /// Goes on to the source's next sound track, if the file is to have one.

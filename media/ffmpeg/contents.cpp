@@ -6,42 +6,40 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <sstream>
+#include <nlohmann/json.hpp>
 #include <stdexcept>
 
-#include "media/ffmpeg/child.hpp"
+#include "media/child.hpp"
 #include "media/metadata/tags.hpp"
 
 namespace echoform::media {
 namespace {
 
-/// The keys under one prefix in ffprobe's "flat" output, whose lines read: streams.stream.0.codec_name="aac"
+using Json = nlohmann::json;
+
+/// A part of ffprobe's answer, in which anything may be missing, and most numbers are text.
 class Section {
  public:
-  explicit Section(const std::string& output) {
-    std::istringstream lines(output);
-    for (std::string line; std::getline(lines, line);) {
-      const size_t equals = line.find('=');
-      if (equals != std::string::npos) values_[line.substr(0, equals)] = unquoted(line.substr(equals + 1));
-    }
-  }
+  explicit Section(Json json) : json_(std::move(json)) {}
 
-  [[nodiscard]] Section operator[](const std::string& name) const {
-    const std::string prefix = name + ".";
-    Section inner("");
-    for (auto at = values_.lower_bound(prefix); at != values_.end() && at->first.starts_with(prefix); ++at)
-      inner.values_[at->first.substr(prefix.size())] = at->second;
-    return inner;
+  [[nodiscard]] Section operator[](const std::string& key) const {
+    return Section(json_.contains(key) ? json_[key] : Json());
   }
-  [[nodiscard]] std::vector<Section> list(const std::string& name) const {
+  [[nodiscard]] std::vector<Section> list(const std::string& key) const {
     std::vector<Section> items;
-    for (Section item = (*this)[name + ".0"]; !item.values_.empty();
-         item = (*this)[fmt::format("{}.{}", name, items.size())])
-      items.push_back(item);
+    const Section found = (*this)[key];
+    for (const Json& item : found.json_) items.emplace_back(item);
     return items;
   }
-  [[nodiscard]] const std::map<std::string, std::string>& values() const { return values_; }
-  [[nodiscard]] std::string text(const std::string& key) const { return values_.contains(key) ? values_.at(key) : ""; }
+  [[nodiscard]] std::vector<std::string> keys() const {
+    std::vector<std::string> names;
+    for (const auto& item : json_.items()) names.push_back(item.key());
+    return names;
+  }
+  [[nodiscard]] std::string text(const std::string& key) const {
+    if (!json_.contains(key)) return "";
+    return json_[key].is_string() ? json_[key].get<std::string>() : json_[key].dump();
+  }
   /// 0 if there is none.
   [[nodiscard]] double number(const std::string& key) const {
     constexpr double largest = 1e9;
@@ -53,27 +51,41 @@ class Section {
   [[nodiscard]] int integer(const std::string& key) const { return static_cast<int>(number(key)); }
 
  private:
-  static std::string unquoted(const std::string& value) {
-    if (!value.starts_with('"')) return value;
-    std::string text;
-    for (size_t k = 1; k + 1 < value.size(); ++k) {
-      const bool escaped = value[k] == '\\';
-      const char c = value[escaped ? ++k : k];
-      text += escaped && c == 'n' ? '\n' : escaped && c == 'r' ? '\r' : c;
-    }
-    return text;
-  }
-
-  std::map<std::string, std::string> values_;
+  Json json_;
 };
+
+Section ask_ffprobe(int file, std::initializer_list<std::string> questions, const StopCheck& stopping) {
+  Command command("ffprobe");
+  command.add({"-of", "json"});
+  command.add(questions);
+  command.add_input(command.lend(file));
+  Child child(command, Child::Pipe::from_child);
+  const Json answer = Json::parse(child.read_all(stopping), nullptr, false);
+  if (!child.finish(stopping) || answer.is_discarded())
+    throw std::runtime_error(child.reason() + "; it is damaged, or not a sound or video file");
+  return Section(answer);
+}
+
+/// In words for a warning.
+void add_picture_traits(const Section& stream, std::set<std::string>& traits) {
+  for (const Section& data : stream.list("side_data_list")) {
+    const std::string type = data.text("side_data_type");
+    if (type == "Display Matrix" && data.number("rotation") != 0) traits.insert("the picture's rotation");
+    if (type == "Spherical Mapping") traits.insert("the 360° projection");
+    if (type == "Stereo 3D" && data.text("type") != "2D") traits.insert("the 3D layout");
+    if (type == "DOVI configuration record") traits.insert("the Dolby Vision record");
+    if (type == "Mastering display metadata") traits.insert("the HDR mastering data");
+  }
+}
 
 Stream::Kind stream_kind(const Section& stream) {
   const std::string type = stream.text("codec_type");
   if (type == "attachment") return Stream::Kind::attachment;
-  if (stream.text("codec_name") == "unknown") return Stream::Kind::other;
+  if (stream.text("codec_tag_string") == "gpmd") return Stream::Kind::telemetry;
+  if (stream.text("codec_name").empty()) return Stream::Kind::other;
   if (type == "audio" && stream.integer("channels") > 0) return Stream::Kind::sound;
   if (type == "video")
-    return stream.integer("disposition.attached_pic") == 1 ? Stream::Kind::cover : Stream::Kind::video;
+    return stream["disposition"].integer("attached_pic") == 1 ? Stream::Kind::cover : Stream::Kind::video;
   return type == "subtitle" ? Stream::Kind::subtitles : Stream::Kind::other;
 }
 
@@ -88,8 +100,8 @@ int stream_encoding(const Section& stream) {
 Stream parse_stream(const Section& stream, const Section& format, double origin_s) {
   std::vector<std::string> flags;
   const Section disposition = stream["disposition"];
-  for (const auto& [name, value] : disposition.values()) {
-    if (value == "1") flags.push_back(name);
+  for (const std::string& name : disposition.keys()) {
+    if (disposition.integer(name) == 1) flags.push_back(name);
   }
   Stream found{stream.integer("index"), stream_kind(stream), stream.text("codec_name"),
                flags.empty() ? "0" : fmt::format("{}", fmt::join(flags, "+"))};
@@ -114,14 +126,14 @@ bool is_rewritten(const Section& stream) {
 
 void add_probed_tags(const Section& section, Tags& tags) {
   const Section found = section["tags"];
-  for (const auto& [key, value] : found.values()) add_field(tags, field_name_of_ffmpeg(key), value);
+  for (const std::string& key : found.keys()) add_field(tags, field_name_of_ffmpeg(key), found.text(key));
 }
 
 void add_chapters(const Section& all, int rate, Description& description) {
-  for (const Section& chapter : all.list("chapters.chapter")) {
+  for (const Section& chapter : all.list("chapters")) {
     const int64_t start = std::llround(std::max(chapter.number("start_time"), 0.0) * rate);
     const int64_t length = std::max<int64_t>(std::llround(chapter.number("end_time") * rate) - start, 0);
-    description.markers.push_back({start, length, as_utf8(chapter.text("tags.title")), ""});
+    description.markers.push_back({start, length, as_utf8(chapter["tags"].text("title")), ""});
   }
 }
 
@@ -153,15 +165,22 @@ bool Contents::has_timeline() const {
          of_kind(Stream::Kind::sound).size() > 1;
 }
 
-void probe(Descriptor file, const StopCheck& stopping, Description& description) {
-  Command command("ffprobe");
-  command.add({"-of", "flat", "-show_format", "-show_streams", "-show_chapters", "-show_library_versions"});
-  command.add_input(command.lend(file.get()));
-  Child child(command, Child::Pipe::from_child);
-  const Section all(child.read_all(stopping));
-  if (!child.finish(stopping))
-    throw std::runtime_error(child.reason() + "; it is damaged, or not a sound or video file");
+std::set<std::string> picture_traits_of(int file, const StopCheck& stopping) {
+  std::set<std::string> traits;
+  for (const Section& stream : ask_ffprobe(file, {"-select_streams", "V", "-show_streams"}, stopping).list("streams"))
+    add_picture_traits(stream, traits);
+  return traits;
+}
 
+bool starts_with_hidden_picture(int file, const StopCheck& stopping) {
+  const auto packets =
+      ask_ffprobe(file, {"-select_streams", "V", "-show_packets", "-read_intervals", "%+#1"}, stopping).list("packets");
+  return !packets.empty() && packets[0].text("flags").find('D') != std::string::npos;
+}
+
+void probe(Descriptor file, const StopCheck& stopping, Description& description) {
+  const Section all =
+      ask_ffprobe(file.get(), {"-show_format", "-show_streams", "-show_chapters", "-show_library_versions"}, stopping);
   const auto contents = std::make_shared<Contents>();
   const Section format = all["format"];
   contents->file = std::move(file);
@@ -171,16 +190,17 @@ void probe(Descriptor file, const StopCheck& stopping, Description& description)
   // Given exactly the start, ffmpeg would move each stream that it takes to 0 by itself, and so out of sync.
   constexpr double a_moment_s = 1e-6;
   if (contents->format.starts_with("mpeg")) contents->clock_origin_s = format.number("start_time") - a_moment_s;
-  for (const Section& library : all.list("library_versions.library_version")) {
+  for (const Section& library : all.list("library_versions")) {
     if (library.text("name") == "libavformat") contents->major_version = library.integer("major");
   }
-  for (const auto& [key, value] : format.values())
-    contents->has_maker_tags = contents->has_maker_tags || key.starts_with("tags.com_");
+  for (const std::string& key : format["tags"].keys())
+    contents->has_maker_tags = contents->has_maker_tags || key.starts_with("com.");
   add_probed_tags(format, description.tags);
-  for (const Section& stream : all.list("streams.stream")) {
+  for (const Section& stream : all.list("streams")) {
     if (is_rewritten(stream)) continue;
     const Stream& added = contents->streams.emplace_back(parse_stream(stream, format, contents->clock_origin_s));
     if (added.kind == Stream::Kind::sound && contents->format == "ogg") add_probed_tags(stream, description.tags);
+    if (added.kind == Stream::Kind::video) add_picture_traits(stream, contents->picture_traits);
     if (added.kind == Stream::Kind::cover) add_cover(*contents, added, stopping, description);
     if (added.kind == Stream::Kind::other)
       description.unreadable.push_back(fmt::format("track {} ({})", added.index + 1, stream.text("codec_type")));

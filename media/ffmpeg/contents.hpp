@@ -1,6 +1,8 @@
 // What ffprobe finds in a file, and reading its sound tracks through ffmpeg.
 #pragma once
 
+#include <set>
+
 #include "media/decoders/decoder.hpp"
 #include "media/descriptor.hpp"
 
@@ -8,7 +10,7 @@ namespace echoform::media {
 
 struct Stream {
   /// `other` is what can be neither treated nor copied.
-  enum class Kind { sound, video, subtitles, attachment, cover, other };
+  enum class Kind { sound, video, subtitles, attachment, cover, telemetry, other };
 
   int index;
   Kind kind;
@@ -37,6 +39,8 @@ struct Contents {
   double clock_origin_s = 0;
   /// Whether it has a phone's tags, such as the place and the camera.
   bool has_maker_tags = false;
+  /// What a player must be told to show the picture right, such as its rotation; in words for a warning.
+  std::set<std::string> picture_traits;
   std::vector<Stream> streams;
 
   [[nodiscard]] std::vector<Stream> of_kind(Stream::Kind kind) const;
@@ -46,6 +50,12 @@ struct Contents {
 
 /// Fills in `description`'s contents, tags and chapters. Throws, with the bare reason, if there is no sound to read.
 void probe(Descriptor file, const StopCheck& stopping, Description& description);
+
+/// As in `Contents`.
+std::set<std::string> picture_traits_of(int file, const StopCheck& stopping);
+/// A film that was trimmed without encoding it again keeps some frames from before the cut, and an edit list hides
+/// them.
+bool starts_with_hidden_picture(int file, const StopCheck& stopping);
 
 /// Its decoder throws, with the bare reason, if ffmpeg fails.
 Part ffmpeg_part(std::shared_ptr<const Contents> contents, const Stream& track, StopCheck stopping);

@@ -1,37 +1,73 @@
 #include <fmt/format.h>
 
 #include <bit>
+#include <charconv>
 #include <cmath>
+#include <sstream>
 #include <stdexcept>
 
-#include "media/ffmpeg/child.hpp"
+#include "media/child.hpp"
 #include "media/ffmpeg/contents.hpp"
+#include "media/timing/retimer.hpp"
 
 namespace echoform::media {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "samples pass to and from ffmpeg as f32le");
 
-/// A jump in a track's time stamps that is longer than this is a gap, and is filled with silence. It lies between
-/// the rounding of containers and the shortest packet of the usual codecs.
-constexpr double least_gap_s = 0.015;
-
-Command decode_command(const Contents& contents, const Stream& track) {
+/// Decodes a track from end to end. Each frame keeps its own time stamp, and no sample is added or dropped.
+Command track_command(const Contents& contents, const Stream& track) {
   Command command("ffmpeg");
-  if (contents.has_timeline()) command.add({"-copyts", "-itsoffset", fmt::format("{:f}", -contents.clock_origin_s)});
+  command.add({"-copyts", "-itsoffset", fmt::format("{:f}", -contents.clock_origin_s)});
   command.add_input(command.lend(contents.file.get()));
   command.add({"-map", fmt::format("0:{}", track.index)});
-  if (contents.has_timeline()) {
-    const int64_t first_frame = std::llround(static_cast<double>(track.start_ms) * track.shape.rate / 1000);
-    command.add({"-af", fmt::format("aresample={}:async=1:min_comp=0.0001:min_hard_comp={}:first_pts={}",
-                                    track.shape.rate, least_gap_s, first_frame)});
-  }
+  return command;
+}
+
+/// The filters print two lines for each frame: "frame:0 pts:312 pts_time:0.0065", and its length after an equals sign.
+std::vector<Stamp> read_stamps(const Contents& contents, const Stream& track, const StopCheck& stopping) {
+  Command command = track_command(contents, track);
+  const std::string measure = "astats=metadata=1:reset=1:measure_perchannel=none:measure_overall=Number_of_samples";
+  const std::string print = "ametadata=print:key=lavfi.astats.Overall.Number_of_samples:file=-";
+  command.add({"-af", fmt::format("aresample={},asettb=sr,{},{}", track.shape.rate, measure, print)});
+  command.add({"-f", "null", "-"});
+  Child child(command, Child::Pipe::from_child);
+  const int64_t first_frame = std::llround(static_cast<double>(track.start_ms) * track.shape.rate / 1000);
+  std::vector<Stamp> stamps{{0, 0}};
+  child.read_lines(stopping, [&](const std::string& line) {
+    Stamp& stamp = stamps.back();
+    int64_t number = 0;
+    const size_t at = line.starts_with("frame:") ? line.find("pts:") + 4 : line.find('=') + 1;
+    if (std::from_chars(&line[std::min(at, line.size())], line.data() + line.size(), number).ec != std::errc()) return;
+    if (line.starts_with("frame:")) {
+      stamp.lateness = number - first_frame - stamp.place;
+    } else {
+      stamps.push_back({stamp.place + number, stamp.lateness});
+    }
+  });
+  // A failure is left for the decoder to meet, and to tell.
+  child.finish(stopping);
+  return stamps;
+}
+
+Command decode_command(const Contents& contents, const Stream& track) {
+  Command command = track_command(contents, track);
   command.add({"-ar", std::to_string(track.shape.rate)});
   // Given only a count of more than two, ffmpeg would mix the channels into its usual layout for that count.
   if (track.shape.channels <= 2) command.add({"-ac", std::to_string(track.shape.channels)});
   if (!track.layout.empty()) command.add({"-channel_layout", track.layout});
   command.add({"-f", "f32le", "pipe:1"});
   return command;
+}
+
+/// Time stamps that go back lose no sound.
+bool tells_of_damage(const std::string& errors) {
+  std::istringstream lines(errors);
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find("monoton") == std::string::npos && line.find("Last message repeated") == std::string::npos)
+      return true;
+  }
+  return false;
 }
 
 class FfmpegDecoder : public Decoder {
@@ -60,13 +96,15 @@ class FfmpegDecoder : public Decoder {
   /// ffmpeg goes on past damage, and only says so. It is ahead of us by no more than the pipe holds.
   void note_complaints() {
     const int64_t bytes = child_.error_bytes();
-    if (bytes == std::exchange(error_bytes_, bytes)) return;
-    const std::string errors = child_.errors();
+    const auto fresh = static_cast<size_t>(bytes - std::exchange(error_bytes_, bytes));
+    if (fresh == 0) return;
+    std::string errors = child_.errors();
+    errors.erase(0, errors.size() - std::min(fresh, errors.size()));
     const auto says = [&](std::string_view words) { return errors.find(words) != std::string::npos; };
     if (says("Input/output error")) throw std::runtime_error("the disk reports an error");
     if (says("partial file") || says("ended prematurely")) {
       flaws_.truncated = true;
-    } else {
+    } else if (tells_of_damage(errors)) {
       flaws_.note_damage();
     }
   }
@@ -86,7 +124,10 @@ Part ffmpeg_part(std::shared_ptr<const Contents> contents, const Stream& track, 
   Part part{track.shape, track.encoding, std::nullopt, {}};
   if (track.length_s) part.frames = std::llround(*track.length_s * track.shape.rate);
   part.open = [contents = std::move(contents), track, stopping = std::move(stopping)](Flaws& flaws) {
-    return std::make_unique<FfmpegDecoder>(*contents, track, stopping, flaws);
+    std::unique_ptr<Decoder> decoder = std::make_unique<FfmpegDecoder>(*contents, track, stopping, flaws);
+    if (!contents->has_timeline()) return decoder;
+    const auto runs = plan_runs(read_stamps(*contents, track, stopping), track.shape.rate);
+    return retimed(std::move(decoder), track.shape.channels, runs);
   };
   return part;
 }

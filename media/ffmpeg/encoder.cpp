@@ -1,5 +1,7 @@
 #include "media/ffmpeg/encoder.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -24,6 +26,8 @@ class FfmpegEncoder : public Encoder {
 
   [[nodiscard]] bool limits() const override { return !lossy() && tracks_[track_].codec != "pcm_f32le"; }
   [[nodiscard]] bool lossy() const override { return tracks_[track_].lossy; }
+
+  [[nodiscard]] std::vector<std::string> left_out() const override { return left_out_; }
 
   void write(std::span<const float> samples) override {
     if (!begun_) begin_track();
@@ -57,7 +61,8 @@ class FfmpegEncoder : public Encoder {
     return contents && target_.container.holds.video && !contents->of_kind(Stream::Kind::video).empty();
   }
 
-  /// Writes a moment of silence, so that a picture that the container cannot take is refused before the work.
+  /// Writes a moment of silence, so that a picture that the container cannot take is refused before the work. What
+  /// else survives differs with ffmpeg's version, so it is looked for in the result.
   void rehearse() {
     const Descriptor scratch = temporary_file();
     SideFiles side_files;
@@ -67,6 +72,15 @@ class FfmpegEncoder : public Encoder {
     Child child(command, Child::Pipe::to_child);
     if (!child.finish(target_.stopping))
       throw std::runtime_error(child.reason() + "; a .mkv file takes nearly any picture");
+    const Contents& source = *target_.source.contents;
+    if (!source.picture_traits.empty()) {
+      const auto kept = picture_traits_of(scratch.get(), target_.stopping);
+      std::ranges::set_difference(source.picture_traits, kept, std::back_inserter(left_out_));
+    }
+    const bool has_edit_lists = target_.container.muxer == "mp4" || target_.container.muxer == "mov";
+    if (!has_edit_lists && source.format.starts_with("mov") &&
+        starts_with_hidden_picture(source.file.get(), target_.stopping))
+      left_out_.emplace_back("the trim that hides the start of the picture");
   }
 
   void begin_track() {
@@ -125,11 +139,22 @@ class FfmpegEncoder : public Encoder {
   bool begun_ = false;
   std::vector<Descriptor> waiting_;
   SideFiles side_files_;
+  std::vector<std::string> left_out_;
   std::vector<float> finite_;
   std::unique_ptr<Child> child_;
 };
 
 }  // namespace
+
+bool takes_picture_of(const std::filesystem::path& film, std::string_view muxer) {
+  const Descriptor file(open(film.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file.valid()) return false;
+  const Descriptor scratch = temporary_file();
+  Command command("ffmpeg");
+  command.add_input(command.lend(file.get()));
+  command.add({"-map", "0:V", "-c", "copy", "-frames", "1", "-f", std::string(muxer), command.lend(scratch.get())});
+  return Child(command, Child::Pipe::to_child).finish([] { return false; });
+}
 
 std::unique_ptr<Encoder> ffmpeg_encoder(const Target& target) { return std::make_unique<FfmpegEncoder>(target); }
 

@@ -65,14 +65,17 @@ TrackPlan plan_track(const Target& target, const Stream& source) {
   }
 
   if (contents == nullptr || !contents->has_timeline() || !target.container.holds.several_tracks) return plan;
+  double start_s = 0;
   if (is_quicktime(muxer)) {
     // A late start would be an edit list, which is coarse, and which many players ignore.
     plan.lead_frames = (source.start_ms * rate + 500) / 1000;
   } else {
-    plan.start_s = static_cast<double>(source.start_ms) / 1000;
+    start_s = static_cast<double>(source.start_ms) / 1000;
   }
   // Before version 6, ffmpeg takes Opus's lead-in off the time stamps, and players take it off again.
-  if (plan.codec == "libopus" && contents->major_version < 60) plan.start_s += opus_lead_in_s;
+  if (plan.codec == "libopus" && contents->major_version < 60) start_s += opus_lead_in_s;
+  // From version 8.1 on, ffmpeg ignores -itsoffset on raw samples.
+  if (start_s > 0) plan.options.insert(plan.options.end(), {"-filter", fmt::format("asetpts=PTS+{:f}/TB", start_s)});
   return plan;
 }
 
@@ -112,7 +115,6 @@ void add_track_input(Command& command, const TrackPlan& track, const std::string
   const auto [rate, channels] = track.source.shape;
   command.add({"-f", "f32le", "-ar", std::to_string(rate), "-ac", std::to_string(channels), "-probesize", "32"});
   if (!layout_for(track).empty()) command.add({"-channel_layout", layout_for(track)});
-  command.add({"-itsoffset", fmt::format("{:f}", track.start_s)});
   command.add_input(name);
 }
 
@@ -164,6 +166,8 @@ void add_muxer_options(Command& command, const Target& target) {
     const bool maker_tags = contents != nullptr && contents->has_maker_tags && muxer != "ipod";
     command.add({"-movflags", maker_tags ? "+faststart+use_metadata_tags" : "+faststart"});
   }
+  // Without this, a 360° projection and a Dolby Vision record are not written.
+  if (is_quicktime(muxer)) command.add({"-strict", "unofficial"});
   command.add({"-f", muxer});
 }
 
@@ -173,6 +177,7 @@ std::optional<std::string> carrying_codec(const Stream& stream, const Container&
   if (stream.kind == Stream::Kind::attachment && container.muxer == "matroska") return "copy";
   if (!container.holds.video) return std::nullopt;
   if (stream.kind == Stream::Kind::video) return "copy";
+  if (stream.kind == Stream::Kind::telemetry && is_quicktime(container.muxer)) return "copy";
   if (stream.kind != Stream::Kind::subtitles) return std::nullopt;
   if (container.muxer == "matroska") return stream.codec == "mov_text" ? "srt" : "copy";
   const std::string own = container.muxer == "webm" ? "webvtt" : "mov_text";

@@ -20,8 +20,12 @@ constexpr unsigned no_byte_offset = 0xFFFFFFFF;
 
 /// TagLib parses a tag only as part of a file, so this is an MP3 file with no sound.
 struct LooseId3 {
+#if TAGLIB_MAJOR_VERSION >= 2
+  explicit LooseId3(std::string_view bytes) : stream(tag_bytes(bytes)), file(&stream, false) {}
+#else
   explicit LooseId3(std::string_view bytes)
       : stream(tag_bytes(bytes)), file(&stream, id3::FrameFactory::instance(), false) {}
+#endif
   id3::Tag& tag() { return *file.ID3v2Tag(true); }
 
   TagLib::ByteVectorStream stream;

@@ -57,6 +57,7 @@ void add_streams_left_out(const Contents& contents, const Container& container, 
     if (stream.kind == Stream::Kind::video) add_name(names, "the video");
     if (stream.kind == Stream::Kind::subtitles) add_name(names, "subtitles");
     if (stream.kind == Stream::Kind::attachment) add_name(names, "attached files");
+    if (stream.kind == Stream::Kind::telemetry) add_name(names, "the camera's telemetry");
   }
 }
 

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "common/blocks/flush_denormals.hpp"
+#include "common/blocks/vector/flush_denormals.hpp"
 #include "plugins/adapter/controls.hpp"
 #include "plugins/adapter/output_stage.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "common/blocks/tap.hpp"
+#include "common/blocks/delay/tap.hpp"
 
 namespace echoform::plugin {
 

@@ -6,7 +6,7 @@
 
 #include <cstring>
 
-#include "plugins/adapter/features.hpp"
+#include "plugins/ports/features.hpp"
 #include "plugins/ports/port.hpp"
 
 namespace echoform::plugin {

@@ -9,8 +9,8 @@
 #include <string>
 #include <utility>
 
-#include "plugins/adapter/features.hpp"
 #include "plugins/ports/convolver.hpp"
+#include "plugins/ports/features.hpp"
 
 namespace echoform::plugin {
 namespace {

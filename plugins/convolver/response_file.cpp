@@ -1,7 +1,6 @@
 #include "plugins/convolver/response_file.hpp"
 
 #include <sndfile.h>
-#include <soxr.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -13,6 +12,8 @@
 #include <stdexcept>
 #include <utility>
 #include <vector>
+
+#include "media/resampler.hpp"
 
 namespace echoform::plugin {
 namespace {
@@ -49,11 +50,8 @@ void resample(Samples& samples, double from, double to) {
   samples.resize(samples.size() + ringing);
 
   const auto length = static_cast<size_t>(static_cast<double>(samples.size()) * ratio);
-  Samples converted(std::max(length, 2 * start + 1));
-  const soxr_quality_spec_t quality = soxr_quality_spec(SOXR_HQ, 0);
-  const soxr_error_t error = soxr_oneshot(from, to, 1, samples.data(), samples.size(), nullptr, converted.data(),
-                                          length, nullptr, nullptr, &quality, nullptr);
-  if (error != nullptr) throw std::runtime_error(std::string("it cannot be resampled: ") + error);
+  Samples converted = media::resampled(samples, from, to, length);
+  converted.resize(std::max(length, 2 * start + 1));
   for (float& sample : converted) sample /= static_cast<float>(ratio);
   drop_lead_in(converted, start);
   converted.resize(length - start);

@@ -1,7 +1,7 @@
 #include "plugins/convolver/response_store.hpp"
 
-#include "plugins/adapter/features.hpp"
 #include "plugins/convolver/response_file.hpp"
+#include "plugins/ports/features.hpp"
 
 namespace echoform::plugin {
 

@@ -36,12 +36,18 @@ inline constexpr std::array chorus_controls{
             .help = "The voices' share of the power."},
 };
 
+inline constexpr std::array chorus_idle_rules{
+    IdleRule{{"rate"}, {is_off("depth")}, "with no depth"},
+    IdleRule{{"spread"}, {Condition{"voices", 1}}, "with one voice"},
+};
+
 inline constexpr Effect chorus{
     .name = "chorus",
     .title = "Chorus",
     .lv2_class = "ChorusPlugin",
     .help = "Voices delayed by 10 to 25 ms, each wandering at random.",
     .controls = chorus_controls,
+    .idle_rules = chorus_idle_rules,
 };
 
 }  // namespace echoform::ports

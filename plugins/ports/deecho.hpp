@@ -86,6 +86,10 @@ inline constexpr std::array deecho_controls{
     listed_echo_level("echo_level_4", "Echo 4 level"),
 };
 
+inline constexpr std::array deecho_idle_rules{
+    IdleRule{{"delay", "strength"}, {is_not("mode", 2)}, "in this mode"},
+};
+
 inline constexpr Effect deecho{
     .name = "deecho",
     .title = "De-echo",
@@ -93,6 +97,7 @@ inline constexpr Effect deecho{
     .help = "Finds discrete echoes and cancels them.",
     .controls = deecho_controls,
     .saves_state = true,
+    .idle_rules = deecho_idle_rules,
 };
 
 }  // namespace echoform::ports

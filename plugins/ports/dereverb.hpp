@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/room/usual_amount.hpp"
+#include "common/removers/dereverb/usual_amount.hpp"
 #include "plugins/ports/removed_band.hpp"
 
 namespace echoform::ports {

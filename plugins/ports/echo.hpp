@@ -56,14 +56,16 @@ inline constexpr std::array echo_controls{
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Repeats",
-            .help = "Thins each repeat below this; the minimum is off."},
+            .help = "Thins each repeat below this; the minimum is off.",
+            .traits = off_at_minimum},
     Control{.symbol = "high_cut",
             .name = "High cut",
             .range = {200, 5000, high_cut_off_hz},
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Repeats",
-            .help = "Darkens each repeat above this; the maximum is off."},
+            .help = "Darkens each repeat above this; the maximum is off.",
+            .traits = off_at_maximum},
     Control{.symbol = "ping_pong",
             .name = "Ping-pong",
             .range = {0, 0, 1},
@@ -97,7 +99,7 @@ inline constexpr std::array echo_controls{
             .scale = Scale::logarithmic,
             .group = "Time",
             .help = "A time of its own for the right side; the minimum follows the left.",
-            .traits = optional | stereo_only},
+            .traits = off_at_minimum | optional | stereo_only},
     Control{.symbol = "sync_right",
             .name = "Right sync",
             .range = {0, 0, 14},
@@ -161,6 +163,15 @@ inline constexpr std::array echo_controls{
             .traits = optional},
 };
 
+inline constexpr std::array echo_idle_rules{
+    IdleRule{{"delay"}, {is_on("sync")}, "while sync is on"},
+    IdleRule{{"delay_right"}, {is_on("sync_right")}, "while right sync is on"},
+    IdleRule{{"tempo", "own_tempo", "tempo_source"}, {is_off("sync"), is_off("sync_right")}, "while sync is off"},
+    IdleRule{{"tempo"}, {is_on("tempo_source")}, "with your own tempo"},
+    IdleRule{{"own_tempo"}, {is_not("tempo_source", 1)}, "with the host's tempo"},
+    IdleRule{{"feedback", "wow", "flutter", "saturation"}, {is_on("freeze")}, "while frozen"},
+};
+
 inline constexpr Effect echo{
     .name = "echo",
     .title = "Echo",
@@ -168,6 +179,7 @@ inline constexpr Effect echo{
     .help = "A musician's delay: tempo sync, filters, tape wobble and saturation, ping-pong, ducking and freeze.",
     .controls = echo_controls,
     .saves_state = true,
+    .idle_rules = echo_idle_rules,
 };
 
 }  // namespace echoform::ports

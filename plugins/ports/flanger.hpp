@@ -42,12 +42,17 @@ inline constexpr std::array flanger_controls{
             .help = "0.5 gives the deepest notches, and 1 a vibrato."},
 };
 
+inline constexpr std::array flanger_idle_rules{
+    IdleRule{{"rate", "phase"}, {is_off("depth")}, "with no depth"},
+};
+
 inline constexpr Effect flanger{
     .name = "flanger",
     .title = "Flanger",
     .lv2_class = "FlangerPlugin",
     .help = "A comb swept by a sine within 0 to 15 ms.",
     .controls = flanger_controls,
+    .idle_rules = flanger_idle_rules,
 };
 
 }  // namespace echoform::ports

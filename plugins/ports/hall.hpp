@@ -79,14 +79,16 @@ inline constexpr std::array hall_controls{
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Tone",
-            .help = "Thins the reverb below this; the minimum is off."},
+            .help = "Thins the reverb below this; the minimum is off.",
+            .traits = off_at_minimum},
     Control{.symbol = "high_cut",
             .name = "High cut",
             .range = {200, 10000, high_cut_off_hz},
             .unit = Unit::hz,
             .scale = Scale::logarithmic,
             .group = "Tone",
-            .help = "Darkens the reverb above this; the maximum is off."},
+            .help = "Darkens the reverb above this; the maximum is off.",
+            .traits = off_at_maximum},
     Control{.symbol = "width",
             .name = "Width",
             .range = {0, 1, 1},
@@ -114,12 +116,20 @@ inline constexpr std::array hall_controls{
     wet_level(-12),
 };
 
+inline constexpr std::array hall_idle_rules{
+    IdleRule{{"damping", "high_crossover", "low_decay", "low_crossover"}, {is_on("freeze")}, "while frozen"},
+    IdleRule{{"high_crossover"}, {is_off("damping")}, "with no damping"},
+    IdleRule{{"low_crossover"}, {Condition{"low_decay", 1}}, "while low decay is 1"},
+    IdleRule{{"rate"}, {is_off("modulation")}, "with no modulation"},
+};
+
 inline constexpr Effect hall{
     .name = "hall",
     .title = "Hall",
     .lv2_class = "ReverbPlugin",
     .help = "An algorithmic reverb, from a booth to an endless wash, whose every control can move.",
     .controls = hall_controls,
+    .idle_rules = hall_idle_rules,
 };
 
 }  // namespace echoform::ports

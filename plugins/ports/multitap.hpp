@@ -60,12 +60,23 @@ inline constexpr std::array multitap_controls{
 };
 #undef ECHOFORM_TAP
 
+#define ECHOFORM_IDLE_TAP(K)                                                 \
+  IdleRule{{"pan" #K}, {is_off("level" #K)}, "while this tap's level is 0"}, \
+      (IdleRule{{"delay" #K}, {is_off("level" #K), is_off("feedback" #K)}, "while this tap's level is 0"})
+
+inline constexpr std::array multitap_idle_rules{
+    ECHOFORM_IDLE_TAP(1), ECHOFORM_IDLE_TAP(2), ECHOFORM_IDLE_TAP(3), ECHOFORM_IDLE_TAP(4),
+    ECHOFORM_IDLE_TAP(5), ECHOFORM_IDLE_TAP(6), ECHOFORM_IDLE_TAP(7), ECHOFORM_IDLE_TAP(8),
+};
+#undef ECHOFORM_IDLE_TAP
+
 inline constexpr Effect multitap{
     .name = "multitap",
     .title = "Multi-tap",
     .lv2_class = "DelayPlugin",
     .help = "Eight taps on one delay line, each with level and feedback.",
     .controls = multitap_controls,
+    .idle_rules = multitap_idle_rules,
 };
 
 }  // namespace echoform::ports

@@ -1,6 +1,7 @@
 // The vocabulary of port tables, and the order in which a plugin's ports are numbered.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
@@ -16,8 +17,9 @@ enum Trait : unsigned {
   stereo_only = 1U << 0U,
   output = 1U << 1U,
   hidden = 1U << 2U,
-  /// The minimum of this level in dB means silence.
+  /// At this end of its range the control is off. A level in dB is then silent.
   off_at_minimum = 1U << 3U,
+  off_at_maximum = 1U << 6U,
   /// Added after the plugin's first release. A host may leave it unconnected, and it then acts as its default, which
   /// must keep the released sound. Such controls go at the end of their table.
   optional = 1U << 4U,
@@ -47,6 +49,24 @@ struct Control {
   [[nodiscard]] constexpr bool has(Trait trait) const { return (traits & trait) != 0; }
 };
 
+/// Holds while a control has, or with `equal` false lacks, a value. A stereo control counts as 0 in a mono plugin.
+struct Condition {
+  std::string_view symbol = {};
+  float value = 0;
+  bool equal = true;
+};
+constexpr Condition is_not(std::string_view symbol, float value) { return {symbol, value, false}; }
+constexpr Condition is_on(std::string_view symbol) { return is_not(symbol, 0); }
+constexpr Condition is_off(std::string_view symbol) { return {symbol, 0, true}; }
+
+/// These controls do nothing while all the conditions hold.
+struct IdleRule {
+  std::array<std::string_view, 4> symbols;
+  std::array<Condition, 2> conditions;
+  /// Follows "does nothing".
+  std::string_view reason;
+};
+
 struct Effect {
   std::string_view name;
   std::string_view title;
@@ -59,6 +79,7 @@ struct Effect {
   std::string_view file_property = {};
   /// Brings a stereo side chain, in the mono plugin too: the inputs `reference_left` and `reference_right`.
   bool has_reference = false;
+  std::span<const IdleRule> idle_rules = {};
 };
 
 /// What every plugin has, ahead of its own controls.
@@ -111,6 +132,18 @@ constexpr const Control& control_at(const Effect& effect, size_t slot) {
   return slot < shared_controls.size() ? shared_controls[slot] : effect.controls[slot - shared_controls.size()];
 }
 constexpr size_t control_count(const Effect& effect) { return shared_controls.size() + effect.controls.size(); }
+
+/// The rule by which a control does nothing at the values that `value_of(symbol)` gives. Null if it does something.
+template <class ValueOf>
+const IdleRule* idle_rule_of(const Effect& effect, std::string_view symbol, ValueOf value_of) {
+  const auto holds = [&](const Condition& it) {
+    return it.symbol.empty() || (value_of(it.symbol) == it.value) == it.equal;
+  };
+  for (const IdleRule& rule : effect.idle_rules) {
+    if (std::ranges::count(rule.symbols, symbol) > 0 && std::ranges::all_of(rule.conditions, holds)) return &rule;
+  }
+  return nullptr;
+}
 
 /// LV2 asks for a higher minor version with each new port, and reads an even one as a stable release.
 constexpr int minor_version(const Effect& effect) {

@@ -65,12 +65,18 @@ inline constexpr std::array reverb_controls{
     wet_level(-12),
 };
 
+inline constexpr std::array reverb_idle_rules{
+    IdleRule{{"damping", "low_cut"}, {is_on("model")}, "in the classic model"},
+    IdleRule{{"randomness"}, {is_not("model", 1)}, "in the natural model"},
+};
+
 inline constexpr Effect reverb{
     .name = "reverb",
     .title = "Reverb",
     .lv2_class = "ReverbPlugin",
     .help = "A room made of random reflections, by convolution with no latency.",
     .controls = reverb_controls,
+    .idle_rules = reverb_idle_rules,
 };
 
 }  // namespace echoform::ports

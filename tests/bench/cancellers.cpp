@@ -7,7 +7,7 @@
 #include <cmath>
 #include <limits>
 
-#include "common/blocks/stft.hpp"
+#include "common/spectral/stft.hpp"
 #include "tests/bench/canceller_subjects.hpp"
 #include "tests/bench/timing.hpp"
 #include "tests/support/loudspeakers.hpp"

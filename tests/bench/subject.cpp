@@ -4,7 +4,7 @@
 
 #include "common/blocks/block.hpp"
 #include "common/blocks/buffer.hpp"
-#include "common/blocks/simd.hpp"
+#include "common/blocks/vector/simd.hpp"
 #include "tests/support/process.hpp"
 
 namespace echoform::bench {

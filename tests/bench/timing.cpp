@@ -4,7 +4,7 @@
 #include <ctime>
 #include <numeric>
 
-#include "common/blocks/flush_denormals.hpp"
+#include "common/blocks/vector/flush_denormals.hpp"
 
 namespace echoform::bench {
 namespace {

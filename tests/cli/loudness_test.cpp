@@ -1,4 +1,4 @@
-#include "common/cleaners/loudness.hpp"
+#include "common/offline/loudness/loudness.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "cli/spool.hpp"
-#include "common/cleaners/limiter.hpp"
+#include "common/offline/loudness/limiter.hpp"
 #include "tests/support/process.hpp"
 
 namespace echoform::test {

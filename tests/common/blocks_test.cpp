@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <random>
 
-#include "common/blocks/tap.hpp"
+#include "common/blocks/delay/tap.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {

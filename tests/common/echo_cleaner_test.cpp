@@ -1,7 +1,7 @@
 #include <boost/test/unit_test.hpp>
 
-#include "common/cleaners/textbook.hpp"
-#include "common/echo/copies/copy.hpp"
+#include "common/offline/deecho/textbook.hpp"
+#include "common/removers/deecho/copies/copy.hpp"
 #include "tests/support/echoes.hpp"
 
 namespace echoform::test {

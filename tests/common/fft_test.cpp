@@ -3,8 +3,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/blocks/fft.hpp"
-#include "common/blocks/stepped_fft.hpp"
+#include "common/blocks/fft/fft.hpp"
+#include "common/blocks/fft/stepped_fft.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {

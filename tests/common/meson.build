@@ -4,7 +4,6 @@ test_sources += files(
   'echo_cleaner_test.cpp',
   'fft_test.cpp',
   'measure_test.cpp',
-  'polish_test.cpp',
   'reference_cleaner_test.cpp',
   'reverb_cleaner_test.cpp',
   'room_network_test.cpp',

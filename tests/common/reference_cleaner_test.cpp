@@ -1,4 +1,4 @@
-#include "common/cleaners/reference_cleaner.hpp"
+#include "common/offline/cancel/reference_cleaner.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>

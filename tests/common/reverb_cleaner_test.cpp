@@ -1,4 +1,4 @@
-#include "common/cleaners/reverb_cleaner.hpp"
+#include "common/offline/dereverb/reverb_cleaner.hpp"
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>

@@ -1,8 +1,8 @@
 #include <boost/test/unit_test.hpp>
 #include <cstring>
 
-#include "common/blocks/simd.hpp"
-#include "common/room/network.hpp"
+#include "common/blocks/vector/simd.hpp"
+#include "common/removers/dereverb/learned/network.hpp"
 #include "tests/support/files.hpp"
 
 namespace echoform::test {

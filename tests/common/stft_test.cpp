@@ -1,8 +1,8 @@
-#include "common/blocks/stft.hpp"
+#include "common/spectral/stft.hpp"
 
 #include <boost/test/unit_test.hpp>
 
-#include "common/blocks/fast_exp.hpp"
+#include "common/blocks/vector/fast_exp.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {

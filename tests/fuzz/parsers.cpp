@@ -8,7 +8,7 @@
 #include "chain/text/quantity.hpp"
 #include "chain/text/usage_error.hpp"
 #include "chain/text/words.hpp"
-#include "jack-host/command.hpp"
+#include "jack-host/console/command.hpp"
 
 namespace {
 

@@ -1,4 +1,4 @@
-#include "jack-host/completion.hpp"
+#include "jack-host/console/completion.hpp"
 
 #include <boost/test/unit_test.hpp>
 

@@ -2,7 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/convolution/trimmed_response.hpp"
+#include "common/blocks/convolution/trimmed_response.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/rig.hpp"
 

@@ -2,7 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/cleaners/echo_cleaner.hpp"
+#include "common/offline/deecho/echo_cleaner.hpp"
 #include "tests/support/echoes.hpp"
 #include "tests/support/loudspeakers.hpp"
 #include "tests/support/rig.hpp"

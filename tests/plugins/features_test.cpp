@@ -4,7 +4,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cstdint>
 
-#include "plugins/adapter/features.hpp"
+#include "plugins/ports/features.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(host_features)

@@ -2,7 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/hall/feedback_network.hpp"
+#include "common/effects/hall/feedback_network.hpp"
 #include "tests/support/reverbs.hpp"
 #include "tests/support/rig.hpp"
 

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "common/blocks/moving_tap.hpp"
+#include "common/blocks/delay/moving_tap.hpp"
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {

@@ -2,7 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "common/convolution/random_room.hpp"
+#include "common/blocks/convolution/random_room.hpp"
 #include "tests/support/reverbs.hpp"
 #include "tests/support/rig.hpp"
 

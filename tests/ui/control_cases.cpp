@@ -6,7 +6,7 @@
 #include "plugins/ports/catalog.hpp"
 #include "tests/ui/checks.hpp"
 #include "tests/ui/user.hpp"
-#include "ui/scales.hpp"
+#include "ui/model/scales.hpp"
 
 namespace echoform::test {
 namespace {

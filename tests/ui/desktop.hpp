@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "plugins/ports/port.hpp"
-#include "ui/geometry.hpp"
+#include "ui/drawing/geometry.hpp"
 
 namespace echoform::test {
 

@@ -11,7 +11,7 @@
 #include "plugins/ports/catalog.hpp"
 #include "tests/ui/checks.hpp"
 #include "tests/ui/user.hpp"
-#include "ui/canvas.hpp"
+#include "ui/drawing/canvas.hpp"
 #include "ui/pictures/delay_network.hpp"
 
 namespace echoform::test {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "tests/ui/desktop.hpp"
-#include "ui/layout.hpp"
+#include "ui/drawing/layout.hpp"
 
 namespace echoform::test {
 

@@ -5,11 +5,11 @@
 #include <array>
 #include <cmath>
 
-#include "common/convolution/random_room.hpp"
-#include "common/hall/feedback_network.hpp"
+#include "common/blocks/convolution/random_room.hpp"
+#include "common/effects/hall/feedback_network.hpp"
+#include "ui/model/scales.hpp"
 #include "ui/pictures/picture.hpp"
 #include "ui/pictures/plot.hpp"
-#include "ui/scales.hpp"
 
 namespace echoform::ui {
 namespace {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "ui/model/scales.hpp"
 #include "ui/pictures/picture.hpp"
 #include "ui/pictures/plot.hpp"
-#include "ui/scales.hpp"
 
 namespace echoform::ui {
 namespace {

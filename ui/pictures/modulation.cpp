@@ -7,9 +7,9 @@
 
 #include "common/effects/chorus.hpp"
 #include "common/effects/flanger.hpp"
+#include "ui/model/scales.hpp"
 #include "ui/pictures/magnitude.hpp"
 #include "ui/pictures/picture.hpp"
-#include "ui/scales.hpp"
 
 namespace echoform::ui {
 namespace {

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "ui/canvas.hpp"
-#include "ui/values.hpp"
+#include "ui/drawing/canvas.hpp"
+#include "ui/model/values.hpp"
 
 namespace echoform::ui {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "ui/canvas.hpp"
+#include "ui/drawing/canvas.hpp"
 
 namespace echoform::ui {
 

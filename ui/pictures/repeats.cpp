@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "plugins/ports/echo.hpp"
+#include "ui/model/scales.hpp"
 #include "ui/pictures/magnitude.hpp"
 #include "ui/pictures/picture.hpp"
-#include "ui/scales.hpp"
 
 namespace echoform::ui {
 namespace {

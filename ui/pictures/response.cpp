@@ -10,10 +10,10 @@
 #include <utility>
 
 #include "plugins/convolver/response_file.hpp"
-#include "ui/file_link.hpp"
+#include "ui/model/file_link.hpp"
+#include "ui/model/scales.hpp"
 #include "ui/pictures/picture.hpp"
 #include "ui/pictures/plot.hpp"
-#include "ui/scales.hpp"
 
 namespace echoform::ui {
 namespace {

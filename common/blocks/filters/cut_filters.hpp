@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "common/blocks/mixing/crossfade.hpp"
+#include "common/blocks/vector/simd.hpp"
+
+namespace echoform {
+
+/// tan(pi f / rate): where a frequency lies on the analogue axis of the bilinear transform.
+inline double prewarped(double hz, double rate) noexcept {
+  constexpr double highest_share_of_rate = 0.49;
+  return std::tan(std::numbers::pi * std::min(hz / rate, highest_share_of_rate));
+}
+
+/// A low cut and a high cut of 12 dB an octave (Butterworth). They are trapezoidal state-variable filters, whose
+/// corners can move while they sound (Zavalishin, "The Art of VA Filter Design").
+class CutFilters {
+ public:
+  /// 0 turns either off.
+  struct Settings {
+    float low_cut_hz;
+    float high_cut_hz;
+  };
+
+  CutFilters(double rate, int channels) : rate_(rate), channels_(channels), low_cut_(rate), high_cut_(rate) {}
+
+  void reset() noexcept {
+    low_cut_.states = {};
+    high_cut_.states = {};
+  }
+
+  void configure(const Settings& settings, Change change) noexcept {
+    low_cut_.set(settings.low_cut_hz, rate_, change);
+    high_cut_.set(settings.high_cut_hz, rate_, change);
+  }
+
+  /// Changes `block.out` in place.
+  void process(const Block& block) noexcept {
+    low_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
+    high_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
+  }
+
+ private:
+  enum class Keeps { lows, highs };
+  /// Left and right are the first two lanes.
+  using Lanes = simd::Lanes<4>;
+  using Sides = Lanes::Floats;
+  struct Integrators {
+    std::array<float, Lanes::count> band, low;
+  };
+
+  template <Keeps keeps>
+  struct Cut {
+    explicit Cut(double rate) : corner(rate), amount(rate) {}
+
+    void set(float hz, double rate, Change change) noexcept {
+      const bool was_off = amount.rests_at(0);
+      if (was_off) states = {};
+      if (hz > 0) corner.set(static_cast<float>(prewarped(hz, rate)), was_off ? Change::jump : change);
+      amount.set(hz > 0 ? 1 : 0, change);
+    }
+
+    /// In mono, both sides are the same samples.
+    void process(float* left, float* right, int frames) noexcept {
+      constexpr float damping = std::numbers::sqrt2_v<float>;
+      Sides band_state = Lanes::load(states.band.data());
+      Sides low_state = Lanes::load(states.low.data());
+      const auto step = [&](int i, float g, float share) {
+        const float band_gain = 1 / (1 + g * (g + damping));
+        const float input_gain = g * band_gain;
+        const Sides in{left[i], right[i]};
+        const Sides drive = in - low_state;
+        const Sides band = band_gain * band_state + input_gain * drive;
+        const Sides low = low_state + g * band;
+        // Each state becomes twice its output less itself. Multiplied out, that need not wait for the outputs.
+        low_state = low_state + 2 * input_gain * band_state + 2 * g * input_gain * drive;
+        band_state = (2 * band_gain - 1) * band_state + 2 * input_gain * drive;
+        const Sides removed = keeps == Keeps::lows ? in - low : low + damping * band;
+        const Sides out = in - share * removed;
+        left[i] = out[0];
+        right[i] = out[1];
+      };
+      const int heard = frames_until_off(amount, frames);
+      if (corner.moving() || amount.moving()) {
+        for (int i = 0; i < heard; ++i) step(i, corner.at(i), amount.at(i));
+      } else {
+        const float g = corner.target();
+        for (int i = 0; i < heard; ++i) step(i, g, 1);
+      }
+      Lanes::store(states.band.data(), band_state);
+      Lanes::store(states.low.data(), low_state);
+      advance_all(frames, corner, amount);
+    }
+
+    Ramp corner, amount;
+    Integrators states{};
+  };
+
+  double rate_;
+  int channels_;
+  Cut<Keeps::highs> low_cut_;
+  Cut<Keeps::lows> high_cut_;
+};
+
+}  // namespace echoform

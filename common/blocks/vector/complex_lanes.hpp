@@ -1,0 +1,41 @@
+#pragma once
+
+#include "common/blocks/vector/frame_ring.hpp"
+#include "common/blocks/vector/simd.hpp"
+
+namespace echoform {
+
+/// A vector of complex numbers, one for each of some neighbouring bins. A `Cell` is any struct that keeps such numbers
+/// in arrays called `real` and `imaginary`.
+template <class Lanes>
+struct Complexes {
+  typename Lanes::Floats real, imaginary;
+
+  static Complexes load(const float* reals, const float* imaginaries) noexcept {
+    return {Lanes::load(reals), Lanes::load(imaginaries)};
+  }
+  template <class Cell>
+  static Complexes load(const Cell& cell, int lane) noexcept {
+    return load(&cell.real[lane], &cell.imaginary[lane]);
+  }
+  static Complexes load(const FrameRing& ring, int age, int channel, int bin) noexcept {
+    return load(ring.row(age, real_row(channel)) + bin, ring.row(age, imaginary_row(channel)) + bin);
+  }
+  template <class Cell>
+  void store(Cell& cell, int lane) const noexcept {
+    Lanes::store(&cell.real[lane], real);
+    Lanes::store(&cell.imaginary[lane], imaginary);
+  }
+
+  Complexes operator+(const Complexes& b) const noexcept { return {real + b.real, imaginary + b.imaginary}; }
+  Complexes operator-(const Complexes& b) const noexcept { return {real - b.real, imaginary - b.imaginary}; }
+  Complexes operator*(const typename Lanes::Floats& b) const noexcept { return {real * b, imaginary * b}; }
+  Complexes operator*(const Complexes& b) const noexcept {
+    return {real * b.real - imaginary * b.imaginary, real * b.imaginary + imaginary * b.real};
+  }
+  [[nodiscard]] Complexes times_conjugate(const Complexes& b) const noexcept {
+    return {real * b.real + imaginary * b.imaginary, imaginary * b.real - real * b.imaginary};
+  }
+};
+
+}  // namespace echoform

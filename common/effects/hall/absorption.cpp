@@ -1,0 +1,117 @@
+#include "common/effects/hall/absorption.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/blocks/filters/cut_filters.hpp"
+
+namespace echoform::hall {
+namespace {
+
+/// At full damping, the highest frequencies die this many times faster than the middle.
+constexpr double fastest_highs = 7;
+
+/// A deep shelf reaches further into the middle than a shallow one. Moving its pole away by this factor evens that
+/// out, so that long and short paths lose the middle at the same rate.
+double pole_shift(double gain) {
+  const double power = gain * gain;
+  return power == 1 ? 1 : std::sqrt(std::log(power) / (power - 1));
+}
+
+/// The step of a trapezoidal integrator in a one-pole low-pass.
+float speed_of(double corner) { return static_cast<float>(corner / (1 + corner)); }
+
+template <class Floats>
+Floats low_pass(const Floats& in, const Floats& speed, Floats& state) noexcept {
+  const Floats step = speed * (in - state);
+  const Floats out = state + step;
+  state = out + step;
+  return out;
+}
+
+}  // namespace
+
+PathLoss::PathLoss(const Shape& shape, double delay_s, double rate) noexcept {
+  const double nepers = shape.freeze ? 0 : shape.nepers_in(delay_s);
+  middle_gain = std::exp(-nepers);
+  low_gain = std::exp(-nepers / shape.low_decay);
+  high_gain = std::exp(-nepers * (fastest_highs - 1) * shape.damping);
+  low_corner = prewarped(shape.low_crossover_hz, rate) * pole_shift(low_gain / middle_gain);
+  high_corner = prewarped(shape.high_crossover_hz, rate) / pole_shift(high_gain);
+}
+
+double PathLoss::db_at(double hz, double rate) const noexcept {
+  const auto shelf_power = [&](double corner, double gain_below, double gain_above) {
+    const double x = prewarped(hz, rate) / corner;
+    return (gain_below * gain_below + gain_above * gain_above * x * x) / (1 + x * x);
+  };
+  return -10 * std::log10(shelf_power(low_corner, low_gain, middle_gain) * shelf_power(high_corner, 1, high_gain));
+}
+
+void Absorption::reset() noexcept {
+  low_states_ = {};
+  high_states_ = {};
+}
+
+void Absorption::configure(const Shape& shape, const EachPath<double>& delays_s, Change change) noexcept {
+  const float left_to_go = left_to_go_.at(-1);
+  for (int path = 0; path < paths; ++path) {
+    const auto aim = [&](Coefficient which, double value) {
+      const float now = targets_[which][path] + left_to_go * offsets_[which][path];
+      targets_[which][path] = static_cast<float>(value);
+      offsets_[which][path] = now - targets_[which][path];
+    };
+    const PathLoss loss(shape, delays_s[path], rate_);
+    aim(middle_gain, loss.middle_gain);
+    aim(low_boost, loss.low_gain - loss.middle_gain);
+    aim(low_speed, speed_of(loss.low_corner));
+    aim(high_cut, 1 - loss.high_gain);
+    aim(high_speed, speed_of(loss.high_corner));
+  }
+  left_to_go_.set(1, Change::jump);
+  left_to_go_.set(0, change);
+}
+
+template <class Lanes, bool glides>
+void Absorption::filter(int first_path, int frames) noexcept {
+  using Floats = typename Lanes::Floats;
+  Floats low_state = Lanes::load(&low_states_[first_path]);
+  Floats high_state = Lanes::load(&high_states_[first_path]);
+  for (int i = 0; i < frames; ++i) {
+    const auto value = [&](Coefficient which) {
+      const Floats target = Lanes::load(&targets_[which][first_path]);
+      if constexpr (!glides) return target;
+      return target + left_to_go_.at(i) * Lanes::load(&offsets_[which][first_path]);
+    };
+    const Floats in = Lanes::load(&frames_[i][first_path]);
+    const Floats lows = low_pass(in, value(low_speed), low_state);
+    const Floats shelved = value(middle_gain) * in + value(low_boost) * lows;
+    const Floats highs = shelved - low_pass(shelved, value(high_speed), high_state);
+    Lanes::store(&frames_[i][first_path], shelved - value(high_cut) * highs);
+  }
+  Lanes::store(&low_states_[first_path], low_state);
+  Lanes::store(&high_states_[first_path], high_state);
+}
+
+void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
+  simd::dispatch([&]<class Lanes>(Lanes) {
+    simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
+#pragma GCC unroll 16
+      for (int path = 0; path < paths; ++path) frame[i][path] = row[path][i];
+    });
+    for (int path = 0; path < paths; path += Lanes::count) {
+      if (left_to_go_.moving()) {
+        filter<Lanes, true>(path, frames);
+      } else {
+        filter<Lanes, false>(path, frames);
+      }
+    }
+    simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
+#pragma GCC unroll 16
+      for (int path = 0; path < paths; ++path) row[path][i] = frame[i][path];
+    });
+  });
+  left_to_go_.advance(frames);
+}
+
+}  // namespace echoform::hall

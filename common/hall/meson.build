@@ -1,6 +1,0 @@
-core_sources += files(
-  'absorption.cpp',
-  'delay_bank.cpp',
-  'diffuser.cpp',
-  'feedback_network.cpp',
-)

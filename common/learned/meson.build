@@ -1,0 +1,4 @@
+core_sources += files(
+  'dense.cpp',
+  'recurrent.cpp',
+)

@@ -1,0 +1,98 @@
+#include "common/removers/cancel/alignment/delay_lock.hpp"
+
+#include <algorithm>
+
+namespace echoform::cancel {
+namespace {
+
+/// Unrelated voices and music reach a strength of about 50. A peak must pass the first figure to be believed, and the
+/// second to be kept.
+constexpr float sure_strength = 80;
+constexpr float kept_strength = 40;
+/// Rules out tones, which correlate at any delay. Higher would also rule out a microphone far into the room.
+constexpr float sure_sharpness = 15;
+/// Smaller steps of the delay are left to the path filter and the clock follower.
+constexpr double least_jump_s = 160e-6;
+/// How much stronger a new peak must be than the one that is held.
+constexpr float jump_strength_ratio = 2;
+
+/// Shares of the microphone's power that are left: the filter may be failing, or it has lost the echo. A near voice
+/// leaves as much, so what tells them apart is the lag.
+constexpr float failing_left = 0.25F;
+constexpr float lost_left = 0.8F;
+constexpr float lost_lag = 0.1F;
+/// How long after that a new delay is looked for, although the filter may make some headway at the old one.
+constexpr double lost_s = 0.5;
+
+/// How long the echo may be missing before it is given up. A new lock has little credit, and earns the rest.
+constexpr double first_patience_s = 0.3;
+constexpr double most_patience_s = 3;
+
+/// The first guess at the gain comes from a few frames, which may be mostly the near voice. It is replaced if it turns
+/// out this many times too high before the filter has worked for a while, or at any time if it is too low to catch up.
+constexpr double young_guess_s = 0.5;
+constexpr float too_high_ratio = 5;
+constexpr float too_low_ratio = 10;
+constexpr float too_low_lag = 0.2F;
+constexpr float least_gain = 0.01F;
+constexpr float most_gain = 1e4F;
+
+}  // namespace
+
+void DelayLock::reset() noexcept {
+  finder_.reset();
+  locked_ = false;
+  delay_ = lost_frames_ = 0;
+}
+
+float DelayLock::likely_gain() const noexcept { return std::clamp(finder_.power_ratio(), least_gain, most_gain); }
+
+void DelayLock::guess_gain() noexcept {
+  gain_ = likely_gain();
+  young_frames_ = grid_.hops_in(young_guess_s);
+}
+
+DelayLock::Verdict DelayLock::review(bool echo_heard, const Progress& progress) noexcept {
+  const float surprise = likely_gain() / gain_;
+  // While the far side is quiet, or the near side much louder, a missing echo proves nothing.
+  const bool drowned = surprise > too_low_ratio;
+  if (echo_heard) {
+    patience_ = std::min(patience_ + 2, grid_.hops_in(most_patience_s));
+  } else if (!drowned && --patience_ == 0) {
+    locked_ = false;
+    return Verdict::carry_on;
+  }
+  if (progress.left < failing_left) young_frames_ = std::max(young_frames_ - 1, 0);
+  const bool too_low = drowned && progress.left > failing_left && progress.lag > too_low_lag;
+  const bool too_high = young_frames_ > 0 && surprise * too_high_ratio < 1;
+  if (!too_low && !too_high) return Verdict::carry_on;
+  guess_gain();
+  return Verdict::new_gain;
+}
+
+DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& reference,
+                                     const Progress& progress) noexcept {
+  lost_frames_ = std::max(lost_frames_ - 1, 0);
+  if (locked_ && progress.left > lost_left && progress.lag > lost_lag) lost_frames_ = grid_.hops_in(lost_s);
+  const bool lost = lost_frames_ > 0;
+  finder_.update(microphone, reference, lost);
+  const DelayFinder::Peak best = finder_.best();
+  const bool sure = best.strength > sure_strength && best.sharpness > sure_sharpness;
+  const double delay = std::max(best.delay, 0.0);
+  if (locked_) {
+    const float held_strength = finder_.near(progress.delay).strength;
+    const bool failing = lost || progress.left > failing_left;
+    const bool elsewhere = std::abs(delay - progress.delay) > least_jump_s * grid_.rate;
+    const bool outdone = best.strength > jump_strength_ratio * held_strength && (lost || held_strength < kept_strength);
+    if (!(sure && failing && elsewhere && outdone)) return review(held_strength > kept_strength || !failing, progress);
+  }
+  if (!sure) return Verdict::carry_on;
+  locked_ = true;
+  delay_ = static_cast<int>(std::lround(delay));
+  lost_frames_ = 0;
+  patience_ = grid_.hops_in(first_patience_s);
+  guess_gain();
+  return Verdict::new_delay;
+}
+
+}  // namespace echoform::cancel

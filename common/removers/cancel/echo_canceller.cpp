@@ -1,0 +1,249 @@
+#include "common/removers/cancel/echo_canceller.hpp"
+
+#include <algorithm>
+
+#include "common/blocks/vector/simd.hpp"
+
+namespace echoform::cancel {
+namespace {
+
+/// The longest delay, the longest filter, and a long room's tail beyond that.
+constexpr double rest_s = 2;
+/// The near side's power is taken from the error, smoothed over this time and made this much larger. Less learns
+/// faster; more is shaken less by a voice.
+constexpr double near_smoothing_s = 0.02;
+constexpr float near_caution = 1.2F;
+constexpr double level_smoothing_s = 0.08;
+/// A band of the result may have this many times the microphone's power, since voice and echo can cancel by chance.
+constexpr float most_error_growth = 2;
+/// And this many with the noise filled in, since real noise has its dips.
+constexpr float most_noise_growth = 8;
+/// A band whose error has had this many times the microphone's power for this time is learnt afresh.
+constexpr float harmful_growth = 1.3F;
+constexpr double harm_s = 0.25;
+/// Estimates in nanoseconds, which only pace the work.
+constexpr double transform_cost_per_sample = 2;
+constexpr double search_cost = 8000;
+
+void add_up_powers(const Frames& frames, Buffer& powers) noexcept {
+  std::ranges::fill(powers, 0.0F);
+  for (const Frame& frame : frames)
+    simd::vectorised(static_cast<int>(powers.size()), [&](int bin) { powers[bin] += power(frame.at(bin)); });
+}
+
+float total_of(const Buffer& powers) noexcept {
+  return simd::vectorised_sum(static_cast<int>(powers.size()), [&](int bin) { return powers[bin]; });
+}
+
+}  // namespace
+
+EchoCanceller::EchoCanceller(Slicer& its_slicer, const Grid& grid, FilterBank& bank, int microphones)
+    : Sliced{its_slicer},
+      grid_(grid),
+      bank_(bank),
+      rest_hops_(grid.hops_in(rest_s)),
+      reference_(grid),
+      lock_(grid),
+      path_(grid, microphones),
+      clock_(grid),
+      change_(grid),
+      suppressor_(grid, bank.noise_loss()),
+      drift_(grid),
+      heard_mix_(lock_.bins()),
+      played_mix_(lock_.bins()),
+      error_(microphones, Frame(grid.row_size)),
+      result_(error_),
+      harm_(grid.row_size / group_width) {
+  for (Buffer* row :
+       {&heard_power_, &echo_power_, &error_power_, &near_power_, &result_power_, &uncertainty_, &weights_})
+    row->resize(grid.row_size);
+}
+
+void EchoCanceller::reset() noexcept {
+  reference_.reset();
+  lock_.reset();
+  path_.reset();
+  clock_.reset();
+  change_.reset();
+  suppressor_.reset();
+  std::ranges::fill(near_power_, 0.0F);
+  std::ranges::fill(harm_, 0.0F);
+  heard_level_ = 0;
+  error_levels_ = {};
+  active_ = learnt_ = false;
+  frames_ = sounding_frames_ = 0;
+}
+
+void EchoCanceller::rewind() noexcept {
+  reference_.rewind();
+  lock_.rewind();
+  suppressor_.rewind();
+  clock_.coast(-static_cast<double>(frames_));
+  active_ = learnt_ = false;
+  frames_ = sounding_frames_ = 0;
+}
+
+double EchoCanceller::preparation_cost() const noexcept {
+  const double transforms = (LoudspeakerCurve::shapes + 1) * transform_cost_per_sample * grid_.size;
+  return search_cost + transforms + path_.cost(reference_.active_sources());
+}
+
+/// Returns whether the delay is a new one.
+bool EchoCanceller::follow_delay() noexcept {
+  reference_.analyse_mix(bank_, played_mix_);
+  const DelayLock::Progress progress{delay(), error_level() / (heard_level_ + least_power), change_.lag()};
+  const DelayLock::Verdict verdict = lock_.update(heard_mix_, played_mix_, progress);
+  if (verdict == DelayLock::Verdict::carry_on) return false;
+  path_.doubt(lock_.gain());
+  change_.reset();
+  if (verdict == DelayLock::Verdict::new_gain) return false;
+  clock_.restart();
+  return true;
+}
+
+Task<> EchoCanceller::prepare() {
+  const double transform_cost = transform_cost_per_sample * grid_.size;
+  // The frame that has just ended has had its share of this block.
+  co_await slicer.rest();
+  if (learnt_) {
+    reference_.learn_curve(path_, error_[0], weights_, bank_);
+    co_await slicer.spend(LoudspeakerCurve::shapes * transform_cost);
+  }
+  const bool searches = frame_is_whole() && !resting();
+  const bool realigned = searches && follow_delay();
+  co_await slicer.spend(search_cost + transform_cost);
+  active_ = lock_.locked() && !resting();
+  if (!active_) co_return;
+
+  const auto whole_delay = static_cast<int>(std::lround(std::clamp(delay(), 0.0, DelayFinder::reach_s * grid_.rate)));
+  reference_.advance(whole_delay, lock_.delay());
+  drift_.set(clock_.offset());
+  for (int tap = reference_.first_tap() + 1; realigned && tap < PathFilter::taps_for(grid_); ++tap) {
+    reference_.fill(tap, bank_);
+    co_await slicer.spend(transform_cost / 4);
+  }
+  path_.use_sources(reference_.active_sources());
+  for (int group = 0; group < grid_.row_size / group_width; ++group) {
+    co_await slicer.spend(path_.prepare(group, reference_.sources(), change_.change()));
+  }
+}
+
+void EchoCanceller::subtract(const Frames& heard) noexcept {
+  reference_.fill(reference_.first_tap(), bank_);
+  path_.complete(reference_.sources(), reference_.first_tap());
+  // The path filter lives in the loudspeaker's time.
+  for (size_t k = 0; k < heard.size(); ++k) {
+    Frame& error = error_[k];
+    error = heard[k];
+    drift_.advance(error);
+    simd::vectorised(grid_.row_size,
+                     [&, &echo = path_.echo()[k]](int bin) { error.set(bin, error.at(bin) - echo.at(bin)); });
+  }
+  add_up_powers(error_, error_power_);
+  add_up_powers(path_.echo(), echo_power_);
+}
+
+/// Works out how far the prediction and the error of each bin can be trusted.
+void EchoCanceller::weigh() noexcept {
+  const auto microphones = static_cast<float>(error_.size());
+  const float smoothing = grid_.smoothing(near_smoothing_s);
+  const float timing = clock_.phase_variance();
+  simd::vectorised(grid_.row_size, [&, &misfit = path_.uncertainty()](int bin) {
+    const float mistimed = std::min(1.0F, timing * static_cast<float>(bin * bin)) * echo_power_[bin];
+    uncertainty_[bin] = microphones * misfit[bin] + mistimed;
+    near_power_[bin] += smoothing * (error_power_[bin] - near_power_[bin]);
+    weights_[bin] = microphones / (uncertainty_[bin] + near_caution * near_power_[bin] + least_power);
+  });
+}
+
+/// A change that shows in a few bins only, as under a held tone, escapes the change meter.
+void EchoCanceller::rescue_bands() noexcept {
+  const auto step = static_cast<float>(grid_.hop_s() / harm_s);
+  simd::dispatch([&](auto) {
+    for (int group = 0; group < std::ssize(harm_); ++group) {
+      const float excess = simd::sum(group_width, [&, first = group * group_width](int lane) {
+        return error_power_[first + lane] - harmful_growth * heard_power_[first + lane];
+      });
+      harm_[group] = std::max(0.0F, harm_[group] + (excess > 0 ? step : -step));
+      if (harm_[group] < 1) continue;
+      path_.doubt_group(group);
+      harm_[group] = 0;
+    }
+  });
+}
+
+void EchoCanceller::learn() noexcept {
+  rescue_bands();
+  path_.correct(error_, weights_);
+  change_.update(path_.echo(), error_, weights_);
+  clock_.update(path_.echo(), error_, weights_, change_.change());
+  const float level_smoothing = grid_.smoothing(level_smoothing_s);
+  heard_level_ += level_smoothing * (total_of(heard_power_) - heard_level_);
+  for (size_t k = 0; k < error_.size(); ++k) {
+    const float level = simd::vectorised_sum(grid_.row_size, [&](int bin) { return power(error_[k].at(bin)); });
+    error_levels_[k] += level_smoothing * (level - error_levels_[k]);
+  }
+}
+
+/// Turns down each band of the result that has more than `most_growth` times the microphone's power.
+void EchoCanceller::limit(float most_growth) noexcept {
+  add_up_powers(result_, result_power_);
+  simd::dispatch([&](auto) {
+    for (int first = 0; first < grid_.row_size; first += group_width) {
+      const float most = most_growth * simd::sum(group_width, [&](int lane) { return heard_power_[first + lane]; });
+      const float left = simd::sum(group_width, [&](int lane) { return result_power_[first + lane]; });
+      if (left <= most) continue;
+      const float gain = most / left;
+      for (Frame& result : result_) {
+        simd::for_each(group_width, [&](int lane) { result.set(first + lane, gain * result.at(first + lane)); });
+      }
+    }
+  });
+}
+
+/// For a frame that is left as it is.
+void EchoCanceller::pass() noexcept {
+  if (frame_is_whole()) suppressor_.listen(heard_power_);
+  near_power_ = heard_power_;
+}
+
+const Frames* EchoCanceller::process(const Frames& heard, float strength) noexcept {
+  ++frames_;
+  reference_.end_hop();
+  add_up_powers(heard, heard_power_);
+  simd::vectorised(lock_.bins(), [&](int bin) {
+    heard_mix_.set(bin, left_mix_share * heard.front().at(bin) + right_mix_share * heard.back().at(bin));
+  });
+  // A muted microphone says nothing of the path or of the noise.
+  const bool muted = total_of(heard_power_) == 0;
+  sounding_frames_ = muted ? 0 : std::min(sounding_frames_ + 1, Grid::hops_a_frame);
+  learnt_ = active_ && frame_is_whole();
+  if (active_) subtract(heard);
+  if (active_ && !learnt_) path_.skip_correction();
+  if (!learnt_) clock_.coast(1);
+  if (!active_ || muted) {
+    pass();
+    return nullptr;
+  }
+  // No input is known to overflow the filter, but a call must never end in NaN.
+  if (!std::isfinite(total_of(error_power_) + total_of(path_.uncertainty()))) {
+    reset();
+    return nullptr;
+  }
+  weigh();
+  if (learnt_) learn();
+  suppressor_.update(error_power_, echo_power_, uncertainty_, path_.beyond(), strength);
+  for (size_t k = 0; k < heard.size(); ++k) {
+    result_[k] = error_[k];
+    drift_.delay(result_[k]);
+  }
+  // When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
+  limit(most_error_growth);
+  for (size_t k = 0; k < heard.size(); ++k)
+    suppressor_.apply(result_[k], error_levels_[k] / (error_level() + least_power));
+  // Nor may the noise that is filled in outlast the real one.
+  limit(most_noise_growth);
+  return &result_;
+}
+
+}  // namespace echoform::cancel

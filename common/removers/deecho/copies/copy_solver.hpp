@@ -1,0 +1,43 @@
+#pragma once
+
+#include "common/blocks/slicer.hpp"
+#include "common/removers/deecho/copies/copy.hpp"
+
+namespace echoform {
+
+/// Near the present taps, a change d lowers the cost by 2 gradient' d - d' H d, where H is the symmetric Toeplitz
+/// matrix whose first row is `curvature`.
+struct CopySlope {
+  using Vector = std::array<double, Copy::length>;
+  Vector gradient;
+  Vector curvature;
+};
+
+/// One Gauss-Newton step for one copy: the best plain copy, or a free filter where that is clearly better.
+class CopySolver : public Sliced {
+ public:
+  explicit CopySolver(Slicer& its_slicer) : Sliced{its_slicer} {}
+
+  /// Updates `copy`, and returns the cost that the step should save.
+  Task<double> step(const CopySlope& slope, Copy& copy);
+
+ private:
+  using Vector = CopySlope::Vector;
+  struct PlainFit {
+    double offset, gain, score;
+  };
+
+  void multiply(const Vector& taps, Vector& product) const noexcept;
+  /// The cost saved by these taps over none.
+  [[nodiscard]] double score(const Vector& taps) const noexcept;
+  [[nodiscard]] PlainFit plain_at(double offset) const noexcept;
+  Task<PlainFit> fit_plain(double offset);
+  Task<Vector> fit_free(double ridge, const Vector& prior);
+
+  /// H's first row, mirrored so that each row of H is a span of it.
+  std::array<double, 2 * Copy::length - 1> band_{};
+  /// H times the best taps.
+  Vector target_{};
+};
+
+}  // namespace echoform

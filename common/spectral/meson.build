@@ -1,0 +1,5 @@
+core_sources += files(
+  'noise_floor.cpp',
+  'stft.cpp',
+  'windows.cpp',
+)

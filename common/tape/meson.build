@@ -1,5 +1,0 @@
-core_sources += files(
-  'saturator.cpp',
-  'smear.cpp',
-  'tap_tempo.cpp',
-)

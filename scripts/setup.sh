@@ -38,6 +38,16 @@ install_missing() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >&2
 }
 
+# from_conda_forge FOLDER PACKAGE...: for the few jobs that need something newer than Debian has.
+from_conda_forge() {
+  [[ ! -d $1/conda-meta ]] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "This needs micromamba on the PATH, to fetch ${*:2}: see https://mamba.readthedocs.io" >&2
+    return 1
+  fi
+  micromamba create -y -q --override-channels -c conda-forge -p "$@" </dev/null >&2
+}
+
 # configure FOLDER [MESON OPTION]...
 configure() {
   local folder=$root/$1 log again=()

@@ -14,7 +14,7 @@ from sources import SOURCES, Source
 
 LONGEST_TAKE_S = 45
 # No family needs more, and decoding takes time.
-LONGEST_FAMILY_S = 1800
+LONGEST_VOICE_S, LONGEST_FAMILY_S = 1800, 3600
 LEAST_VOICE_S = 15
 # A take's ends are cut where they lie this far under its loudest.
 TRIM_DB = 42
@@ -104,7 +104,7 @@ def read_families(source: Source, paths: list[Path], is_voice: bool) -> list[Fam
     seconds_read: dict[str, float] = defaultdict(float)
     for path in paths:
         name = f"{source.name}-{source.family(path)}"
-        if seconds_read[name] > LONGEST_FAMILY_S:
+        if seconds_read[name] > (LONGEST_VOICE_S if is_voice else LONGEST_FAMILY_S):
             continue
         take, rate = read_take(path)
         if len(take) < rate // 20 or take.std() < 1e-5:

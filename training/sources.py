@@ -64,12 +64,8 @@ GCOMPRIS = Repository("gcompris", "GCompris-voices", "c0e8a743b7b4633af06b8dc15b
 ARTIKULATE = Repository("KDE", "artikulate-data", "1d05cca3d3d2d5f1d0c6886e22ae9195f7ec4579")
 AN4 = Repository("cmusphinx", "an4", "b567d132f43304e70a2b2eca6077f22255311812")
 PICOVOICE = Repository("Picovoice", "speech-to-intent-benchmark", "47b1ca63afe4f08cb83e1f70fec16764879bd130")
-SPEECHOCEAN = Repository("jimbozhang", "speechocean762", "613968e3b0b789fc33936fb5eba1973176ba7d11")
-EMODB = Repository("sylaschacko", "voice-emotion-analysis", "4b0f64c947b84beb43c8b1a7e7a6597a04902f02")
-DIALOGUE = Repository("neonbjb", "tortoise-tts", "3c942ef440fe67f052efb71ace3ef8a5b4d6142f")
 BERKLEE = Repository("Tonejs", "audio", "efd8296360f9526e379bfbe5c1698ff54d6a1d34")
 ESC10 = Repository("karolpiczak", "ESC-10", "553c8f1743b9dba6b282e1323c3ca8fa76923448")
-CDDA = Repository("Fris0uman", "CDDA-Soundpacks", "88586bb600eae4b053a8928bddbd5371d0b1ecc6")
 AMBIENT = Repository("Muges", "ambientsounds", "7ef9aefeeed93c37bca3cdb246a982dd1afce2f0")
 KEYBOARDS = Repository("hainguyents13", "mechvibes", "96920948c9aec41ab7c49cdff30fc90ce4ab9946")
 
@@ -101,9 +97,6 @@ SOURCES = {
         Source(ARTIKULATE, "courses/basic/gr/", named("greek")),
         Source(AN4, "wav/", lambda path: path.parent.name[0]),
         Source(PICOVOICE, "data/speech/", named("orders"), 2),
-        Source(SPEECHOCEAN, "WAVE/", name_start(2), 0.6),
-        Source(EMODB, "wav/", name_start(2)),
-        Source(DIALOGUE, "tortoise/voices/sdap_", named("shouts")),
         Source("festvox-ru", "/wav/", named("nsh")),
         Source("tuxpaint-stamps-default", "_desc", stamp_language, WORDS),
         Source("klettres-data", "/(alpha|syllab)/", folder(1), WORDS),
@@ -116,8 +109,6 @@ SOURCES = {
         Source(BERKLEE, f"berklee/(?i:{BERKLEE_PLACES})", named(AMBIENCE), 2),
         Source(ESC10, "(Rain|Sea|Helicopter|Chainsaw|Fire|Clock)[^/]*/", named(AMBIENCE)),
         Source(ESC10, "(Dog|Baby|Rooster)[^/]*/", named("cries")),
-        Source(CDDA, "CC-Sounds/(environment|engine_working|fire/|humming)", named(AMBIENCE)),
-        Source(CDDA, "CC-Sounds/(close_door|open_door|plmove|smash|tool|vehicle|reload)", named(CLATTER)),
         Source(AMBIENT, r"(?<!wind)\.ogg", named(AMBIENCE)),
         Source(KEYBOARDS, "src/audio/", named("keys"), 0.5),
         Source("ufoai-sound", "/ambience/", named(AMBIENCE)),

@@ -111,6 +111,18 @@ Signal convolved(View signal, View response) {
   return result;
 }
 
+Signal low_passed(View signal, double hz, double rate) {
+  constexpr int reach = 128;
+  Signal kernel;
+  for (int i = -reach; i <= reach; ++i) {
+    const double angle = std::numbers::pi * i;
+    const double sinc = i == 0 ? 2 * hz / rate : std::sin(2 * angle * hz / rate) / angle;
+    const double blackman = 0.42 + 0.5 * std::cos(angle / reach) + 0.08 * std::cos(2 * angle / reach);
+    kernel.push_back(static_cast<float>(sinc * blackman));
+  }
+  return joined({}, part(convolved(signal, kernel), reach, reach + signal.size()));
+}
+
 Signal decaying_noise(double rt60_s, double seconds, int rate, float level, unsigned seed) {
   Signal response = noise(static_cast<size_t>(seconds * rate), seed, level);
   for (size_t i = 0; i < response.size(); ++i)

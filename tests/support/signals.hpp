@@ -23,6 +23,8 @@ Signal delayed(View signal, size_t frames);
 Signal mixed(Signal first, View second, double second_gain = 1);
 /// The full convolution, in double precision.
 Signal convolved(View signal, View response);
+/// By a windowed sinc, with no delay.
+Signal low_passed(View signal, double hz, double rate);
 /// Exponentially decaying noise behind a unit impulse.
 Signal decaying_noise(double rt60_s, double seconds, int rate, float level, unsigned seed = 1);
 

@@ -25,6 +25,12 @@ def unit(x: Audio) -> Audio:
     return scaled
 
 
+def in_16_bits(x: Audio) -> Audio:
+    """With its peak at half of full scale."""
+    rounded: Audio = np.rint(2**14 * x / abs(x).max()) / 2**15
+    return rounded
+
+
 def wander(random: Random, samples: int, knots: float) -> Audio:
     """A line through this many normal draws, evenly spread."""
     count = int(knots) + 2

@@ -8,6 +8,13 @@ from torch.nn import functional
 
 from native import native
 
+LEVELLED_RMS = 1.5
+
+
+def levelled(x: Tensor) -> Tensor:
+    """The whole spectrum's vector is read at a fixed RMS. Without this, its layers feed each other until they burst."""
+    return x * (LEVELLED_RMS * (x.square().mean(-1, keepdim=True) + 1e-3).rsqrt())
+
 
 class Dense(nn.Module):
     def __init__(self, inputs: int, outputs: int, scale: float = 1) -> None:

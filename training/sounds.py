@@ -84,6 +84,19 @@ def speech(random: Random, voice: Family, samples: int, rate: int) -> Audio:
     return stretched(x, samples)
 
 
+def babbling(random: Random, samples: int, rate: int, pitch_hz: float) -> Audio:
+    """Syllables of a buzz, for tests. It is made from nothing, as no recording may be kept in the source."""
+    hz = pitch_hz * np.exp(0.2 * wander(random, samples, 8))
+    pulses = np.diff(np.floor(np.cumsum(hz) / rate), prepend=0)
+    syllables = []
+    for syllable in np.array_split(signal.lfilter([1, -1], [1, -1.8, 0.81], pulses), 4 * samples // rate):
+        for low_hz, high_hz in ((300, 800), (1000, 2200), (2400, 3200)):
+            resonance = signal.iirpeak(random.uniform(low_hz, high_hz), 7, rate)
+            syllable = syllable + 6 * signal.lfilter(*resonance, syllable)
+        syllables.append(syllable * np.hanning(len(syllable)) ** 3)
+    return unit(np.concatenate(syllables))
+
+
 def excerpt(random: Random, family: Family, samples: int, rate: int, speed: float) -> Audio:
     """Takes end to end, from anywhere in the first."""
     x = np.zeros(source_length(samples, rate, family.rate, speed), "f4")

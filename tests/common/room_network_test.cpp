@@ -17,7 +17,7 @@ struct Example {
     return sdr(low_passed(theirs, 3500, audio.rate), low_passed(part(ours, 0, theirs.size()), 3500, audio.rate));
   }
 
-  Audio audio = read_audio(ECHOFORM_SOURCE "/tests/common/room_network_example.flac");
+  Audio audio = read_audio(ECHOFORM_SOURCE "/tests/common/dereverb_proof.flac");
   Signal heard = audio.channels.at(0), live = audio.channels.at(1), with_future = audio.channels.at(2);
 };
 

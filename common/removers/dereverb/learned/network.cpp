@@ -5,7 +5,7 @@
 namespace echoform {
 namespace {
 
-// As in training/network.py and training/losses.py.
+// As in training/dereverb/network.py and losses.py.
 enum CellOutput { gain_odds, noise_odds, room_odds, restored_odds, first_weight };
 constexpr int cell_outputs = first_weight + 2 * filter_taps;
 constexpr int verdict_count = 2;

@@ -1,4 +1,4 @@
-// The learned stage. training/network.py is the same network, and docs/training.md describes it.
+// The learned stage. training/dereverb/network.py is the same network, and docs/training.md describes it.
 #pragma once
 
 #include <vector>

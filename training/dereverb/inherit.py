@@ -8,9 +8,9 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from examples import FEATURES, VERDICTS
+from dereverb.examples import FEATURES, VERDICTS
 from layers import Dense, Recurrent
-from network import CELL_WIDTH, GAIN, NOISE_SHARE, PATCH_CELLS, PATCH_WIDTH, PATCHES, ROOM_SHARE, Network
+from dereverb.network import CELL_WIDTH, GAIN, NOISE_SHARE, PATCH_CELLS, PATCH_WIDTH, PATCHES, ROOM_SHARE, Network
 
 RELEASED_WEIGHTS = "df474a8:common/room/weights.bin"
 # Where its features are now, and what its gains have become.

@@ -1,12 +1,13 @@
 """What training makes small. A complex number is a pair of planes, each [frame][lane][cell]."""
+from dataclasses import dataclass
+
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from batches import Batch
-from examples import CELL_BINS, CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
-from network import FIRST_WEIGHT, GAIN, NOISE_SHARE, RESTORED, ROOM_SHARE
+from dereverb.examples import CELL_BINS, CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
+from dereverb.network import FIRST_WEIGHT, GAIN, NOISE_SHARE, RESTORED, ROOM_SHARE
 
 Complex = tuple[Tensor, Tensor]
 
@@ -34,6 +35,15 @@ THIRD_OCTAVES = torch.tensor([[low <= cell < high for low, high in zip(EDGES, ED
 SEGMENT_FRAMES, SEGMENT_STEP = 24, 8
 # A frame 40 dB under the loudest is a pause.
 PAUSE_SHARE = 0.01
+
+
+@dataclass
+class Batch:
+    # [spectrum or tap][real or imaginary][frame][lane][cell]
+    spectra: Tensor
+    taps: Tensor
+    # [frame][lane][verdict]
+    verdicts: Tensor
 
 
 def patterns(bands: Tensor, speaking: Tensor) -> Tensor:

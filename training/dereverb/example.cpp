@@ -5,7 +5,7 @@
 namespace echoform {
 namespace {
 
-/// The order of a scene's sounds, as training/scenes.py gives them.
+/// The order of a scene's sounds, as training/dereverb/scenes.py gives them.
 enum SceneSound { heard, without_noise, without_both };
 
 /// Where the next frame goes. Spectra and taps are of the first channel, as [row][real or imaginary][cell].

@@ -2,23 +2,17 @@
 import torch
 from torch import Tensor, nn
 
-from examples import CELLS, FEATURES, TAPS, VERDICTS
-from layers import Across, Dense, Recurrent
+from dereverb.examples import CELLS, FEATURES, TAPS, VERDICTS
+from layers import Across, Dense, Recurrent, levelled
 
 # A patch is 4 cells, seen with 6 more on either side. A band is two patches.
 PATCH_CELLS, PATCH_MARGIN, BAND_PATCHES = 4, 6, 2
 PATCHES = CELLS // PATCH_CELLS
 BANDS = PATCHES // BAND_PATCHES
 CELL_WIDTH, PATCH_WIDTH, BAND_WIDTH, WHOLE_WIDTH = 16, 32, 48, 256
-LEVELLED_RMS = 1.5
 # A cell's outputs, as in estimate.hpp: four odds, and then a complex weight for each tap.
 GAIN, NOISE_SHARE, ROOM_SHARE, RESTORED, FIRST_WEIGHT = range(5)
 OUTPUTS = FIRST_WEIGHT + 2 * TAPS
-
-
-def levelled(x: Tensor) -> Tensor:
-    """The whole spectrum's vector is read at a fixed RMS. Without this, its layers feed each other until they burst."""
-    return x * (LEVELLED_RMS * (x.square().mean(-1, keepdim=True) + 1e-3).rsqrt())
 
 
 class Network(nn.Module):

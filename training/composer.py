@@ -1,10 +1,7 @@
-"""Draws a recording, and what should be left of it when the noise is gone, and the room too."""
-import io
-from dataclasses import dataclass
+"""Puts the parts of a scene together from the library: talk, music and noise, near or in a room."""
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from scipy import fft, ndimage
 
 import library
@@ -14,38 +11,15 @@ import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
 from sources import AMBIENCE, CLATTER
 
-# In a programme, music and talk take turns.
-KINDS = {"talk": 0.77, "programme": 0.13, "music": 0.07, "noise": 0.03}
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.48, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
-# Shares of all scenes.
-QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.24, 0.06, 0.03, 0.02, 0.05, 0.07
-WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG = 0.25, 0.08, 0.05, 0.04
-# A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
-ROOM_TONE_DB = (40, 75)
-# Of the noisy scenes.
-WITH_LOUD_EVENTS = 0.2
 NOISES = {"steady": 0.15, "hum": 0.09, "gusty": 0.08, "grains": 0.08, "birds": 0.04, "ambience": 0.24, "events": 0.09,
           "babble": 0.18, "music": 0.05}
-# Anything livelier could be part of the music.
-NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
                     "birds": noises.birds}
 # Reverb this far under the voice is no room, and this far under it is surely one.
 NO_ROOM_DB, SURE_ROOM_DB = -26, -18
-UNKNOWN = -1
-
-
-@dataclass
-class Scene:
-    # [heard, without noise, without room and noise][channel][sample]
-    sounds: Audio
-    # For each sample: whether it is talk in a room, and whether it is music, from 0 to 1 or UNKNOWN.
-    room: Audio
-    music: Audio
-    # For each sample, the gain that a fade or a change of level has put on all the sounds.
-    level: Audio
 
 
 def choose(random: Random, shares: dict[str, float]) -> str:
@@ -126,71 +100,6 @@ class Composer:
             x = noises.events(random, sounds.pick(random, self.clatter if kind < 0.75 else self.noises), samples, rate)
         return far_away(random, x, rate) if random.random() < 0.55 else x
 
-    def background(self, random: Random, samples: int, rate: int, kind: str) -> Audio:
-        """At its level against a foreground of unit RMS."""
-        if kind in ("music", "programme"):
-            return self.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(12, 36))
-        if kind == "noise":
-            alone = choose(random, NOISES)
-            return self.noise(random, samples, rate, {"steady" if alone == "music" else alone: 1}) * gain(-10)
-        if random.random() < WITH_LOUD_EVENTS:
-            x = self.loud_events(random, samples, rate) * gain(random.uniform(-15, 10))
-            return x + self.noise(random, samples, rate, NOISES) * gain(-random.uniform(8, 45))
-        return self.noise(random, samples, rate, NOISES) * gain(-float(np.clip(random.normal(10, 9), -7, 34)))
-
-    def draw(self, random: Random, samples: int, rate: int) -> Scene:
-        kind = choose(random, KINDS)
-        channels = 2 if random.random() < STEREO else 1
-        fast = int(fft.next_fast_len(samples, real=True))
-        wanted, room = np.zeros((2, channels, fast), "f4"), np.full(fast, UNKNOWN, "f4")
-        if kind in ("talk", "programme"):
-            wanted, room = self.talk_in_place(random, fast, rate, channels)
-
-        is_quiet = random.random() < {"music": 0.6, "noise": 0}.get(kind, QUIET)
-        noise = np.zeros(fast, "f4") if is_quiet else self.background(random, fast, rate, kind)
-        noise = noise + faults(random, fast, rate)
-        if is_quiet:
-            wanted += noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
-
-        music = np.full(fast, kind == "music", "f4")
-        if kind == "programme":
-            music = turns(random, fast, rate)
-            # A jingle is mostly edited in, and then has none of the talk's noise.
-            noise = noise * (1 - music * (random.random() < 0.7))
-        if music.any():
-            wanted = (1 - music) * wanted + music * self.music(random, fast, rate) * gain(random.normal(0, 4))
-            room = (1 - music) * np.maximum(room, 0)
-
-        heard = damaged(random, wanted[0] + np.stack([noise, np.roll(noise, fast // 2)][:channels]), rate)
-        level = changing_level(random, fast, rate)
-        all_sounds = 0.05 * level * np.stack([heard, *wanted])
-        all_sounds[0] += 0.05 * random.uniform(-8, 8) * (random.random() < WITH_OFFSET)
-        return Scene(all_sounds[:, :, :samples].astype("f4"), room[:samples], music[:samples], level[:samples])
-
-
-def faults(random: Random, samples: int, rate: int) -> Audio:
-    """What even a quiet recording may suffer from."""
-    x = white(random, samples) * gain(-random.uniform(60, 100))
-    if random.random() < WITH_RUMBLE:
-        x += noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
-    if random.random() < WITH_DRIFT:
-        x += noises.drift(random, samples, rate) * gain(-random.uniform(10, 35))
-    if random.random() < WITH_BANG:
-        bang = noises.steady(random, rate, rate) * np.exp(np.arange(rate) / (-rate * log_uniform(random, 0.02, 0.1)))
-        at = int(random.integers(samples - rate))
-        x[at:at + rate] += bang * gain(random.uniform(10, 30))
-    return x
-
-
-def changing_level(random: Random, samples: int, rate: int) -> Audio:
-    seconds = np.arange(samples, dtype="f4") / rate
-    kind = random.random()
-    if kind < FADE_IN:
-        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 2)
-    if kind < FADE_IN + LEVEL_STEP:
-        return np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
-    return np.ones(samples, "f4")
-
 
 def turns(random: Random, samples: int, rate: int) -> Audio:
     """A gain of 0 or 1, which may start at either, and changes every few seconds."""
@@ -253,20 +162,3 @@ def in_room(random: Random, dry: Audio, rate: int, channels: int) -> Audio:
         room = rooms.draw_room(random) if random.random() < 0.5 else room
     moved: Audio = np.cos(turn) * first + np.sin(turn) * place(room)
     return moved
-
-
-def damaged(random: Random, x: Audio, rate: int) -> Audio:
-    if random.random() < CLIPPED:
-        limit = abs(x).max() * random.uniform(0.4, 0.9)
-        return np.clip(x, -limit, limit)
-    if random.random() < CODED:
-        peak = 2 * abs(x).max()
-        stream = io.BytesIO()
-        codec = "OPUS" if rate in (8000, 16000, 48000) else "VORBIS"
-        with soundfile.SoundFile(stream, "w", rate, len(x), codec, format="OGG") as file:
-            for start in range(0, x.shape[1], 4096):
-                file.write(x.T[start:start + 4096] / peak)
-        stream.seek(0)
-        decoded: Audio = soundfile.read(stream, dtype="float32", always_2d=True)[0].T * peak
-        return decoded if decoded.shape == x.shape else x
-    return x

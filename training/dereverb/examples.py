@@ -4,8 +4,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from arrays import Audio, Random
+from composer import Composer
+from dereverb.scenes import draw
 from native import native
-from scenes import Composer
 
 # As in common/removers/dereverb/learned/, and in example.cpp.
 CELLS, FILTERED_CELLS, FEATURES, TAPS = 160, 128, 14, 4
@@ -47,13 +48,13 @@ def hear(sounds: Audio, rate: int, frames: int, offline: bool, step: int = FRAME
     return Example(*parts)
 
 
-def make_example(composer: Composer, random: Random, offline: bool) -> Audio:
+def make_example(composer: Composer, random: Random, number: int) -> Audio:
     """One row a frame: its features, spectra, taps and verdicts."""
     rate, size = list(RATES)[random.choice(len(RATES), p=list(RATES.values()))]
     frames = CHUNK_FRAMES * int(random.choice(list(CHUNKS), p=list(CHUNKS.values())))
     hop = size // 4
-    scene = composer.draw(random, (FRAME_STEP * frames + 3) * hop, rate)
-    example = hear(scene.sounds, rate, frames, offline)
+    scene = draw(composer, random, (FRAME_STEP * frames + 3) * hop, rate)
+    example = hear(scene.sounds, rate, frames, is_offline(number))
 
     # The loss must not depend on level either.
     middles = (FRAME_STEP * np.arange(frames) + 3) * hop

@@ -1,0 +1,1 @@
+"""The network of cancel: its scenes, layers and losses."""

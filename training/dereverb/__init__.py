@@ -1,0 +1,1 @@
+"""The network of de-reverb: its scenes, layers and losses."""

@@ -1,0 +1,39 @@
+"""How the network of de-reverb is trained."""
+from torch import Tensor
+
+from dereverb.examples import (CELLS, CHUNK_FRAMES, FEATURES, FILTERED_CELLS, SPECTRA, TAPS, VERDICTS, is_offline,
+                               make_example)
+from dereverb.inherit import inherit
+from dereverb.losses import Batch, losses
+from dereverb.network import Network
+from dereverb.proof import proof
+from recipe import Recipe
+
+# The first lanes of a batch hear their future, as `clean` does.
+OFFLINE_LANES = 5
+
+
+def first_network() -> Network:
+    network = Network()
+    inherit(network)
+    return network
+
+
+def fits_lane(number: int, lane: int) -> bool:
+    return is_offline(number) == (lane < OFFLINE_LANES)
+
+
+def planes(rows: Tensor, cells: int) -> Tensor:
+    """Of complex numbers, laid out so that the loss is plain arithmetic on whole planes."""
+    return rows.unflatten(2, (-1, 2, cells)).permute(2, 3, 0, 1, 4).contiguous().float()
+
+
+def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Tensor]:
+    widths = [CELLS * FEATURES, SPECTRA * 2 * CELLS, TAPS * 2 * FILTERED_CELLS, VERDICTS]
+    features, spectra, taps, verdicts = rows.split(widths, 2)
+    outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, OFFLINE_LANES)
+    return losses(outputs, odds, Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float()))
+
+
+RECIPE = Recipe(name="dereverb", steps=16000, first_network=first_network, make_example=make_example,
+                new_examples_a_step=0.6, chunk_frames=CHUNK_FRAMES, fits_lane=fits_lane, losses=run, proof=proof)

@@ -1,0 +1,4 @@
+"""The removers that have a network."""
+import dereverb.recipe
+
+RECIPES = {recipe.name: recipe for recipe in (dereverb.recipe.RECIPE,)}

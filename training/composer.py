@@ -8,7 +8,7 @@ import library
 import noises
 import rooms
 import sounds
-from arrays import Audio, Random, colour, gain, log_uniform, unit, wander, white
+from arrays import Audio, Random, colour, gain, log_uniform, unit, wander
 from sources import AMBIENCE, CLATTER
 
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.

@@ -1,4 +1,4 @@
-"""Simulated rooms: a direct sound, the reflections of a box by image sources, and a tail whose decay differs by octave."""
+"""Simulated rooms: a direct sound, a box's reflections by image sources, and a tail whose decay differs by octave."""
 from dataclasses import dataclass
 
 import numpy as np

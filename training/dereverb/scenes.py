@@ -57,7 +57,7 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
         wanted, room = composer.talk_in_place(random, fast, rate, channels)
 
     is_quiet = random.random() < {"music": 0.6, "noise": 0}.get(kind, QUIET)
-    noise = np.zeros(fast, "f4") if is_quiet else composer.background(random, fast, rate, kind)
+    noise = np.zeros(fast, "f4") if is_quiet else background(composer, random, fast, rate, kind)
     noise = noise + faults(random, fast, rate)
     if is_quiet:
         wanted += noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))

@@ -10,6 +10,7 @@ struct CancelPlugin : Binding<Cancel, ports::cancel> {
   static void report(const Cancel& dsp, Ports& port) {
     port.report("latency", dsp.latency());
     port.report("found_delay", dsp.found_delay_ms());
+    port.report("long_delay", dsp.found_delay_ms());
     port.report("reduction", dsp.reduction().db());
     port.report("reference_silent", dsp.reference_silent() ? 1 : 0);
     for (int band = 0; band < ReductionMeter::bands; ++band) {

@@ -1,15 +1,12 @@
 #pragma once
 
-#include "common/blocks/vector/fast_exp.hpp"
-#include "common/blocks/vector/simd.hpp"
+#include "common/learned/activations.hpp"
 #include "common/learned/dense.hpp"
 
 namespace echoform {
 
 /// A memory takes in at least this share of each frame, so it spans no more than 250 of them.
 inline constexpr float slowest_pace = 0.004F;
-
-inline float logistic(float odds) noexcept { return 1 / (1 + fast_exp(-odds)); }
 
 /// A running mean whose pace and content depend on the input alone (minGRU; Feng et al., 2024), and what it adds to
 /// that input. It trains several times faster on a processor than a GRU.

@@ -9,9 +9,9 @@ core_sources += files(
   'cancel/linear/change_meter.cpp',
   'cancel/linear/loudspeaker_curve.cpp',
   'cancel/linear/path_filter.cpp',
-  'cancel/suppression/background_noise.cpp',
-  'cancel/suppression/residual_echo.cpp',
-  'cancel/suppression/suppressor.cpp',
+  'cancel/learned/features.cpp',
+  'cancel/learned/network.cpp',
+  'cancel/learned/suppressor.cpp',
   'deecho/copies/comparison.cpp',
   'deecho/copies/copy.cpp',
   'deecho/copies/copy_fitter.cpp',
@@ -50,9 +50,10 @@ core_sources += files(
   'dereverb/output/removal.cpp',
 )
 
-# The copy makes meson look again when the weights change.
-room_weights = 'dereverb/learned/weights.bin'
-configure_file(input: room_weights, output: 'room_weights.bin', copy: true)
-core_sources += configure_file(input: 'dereverb/learned/weights.cpp.in', output: 'room_weights.cpp',
-                               configuration: {'path': 'common/removers/room_weights.bin',
-                                               'digest': import('fs').hash(room_weights, 'md5')})
+foreach name : ['cancel', 'dereverb']
+  weights = name / 'learned/weights.bin'
+  # The copy makes meson look again when the weights change.
+  configure_file(input: weights, output: name + '_weights.bin', copy: true)
+  core_sources += configure_file(input: '../learned/weights.cpp.in', output: name + '_weights.cpp',
+                                 configuration: {'name': name, 'digest': import('fs').hash(weights, 'md5')})
+endforeach

@@ -48,6 +48,13 @@ inline constexpr std::array cancel_controls{
     removed_band("removed_6", "Removed at 4 kHz"),
     removed_band("removed_7", "Removed at 8 kHz"),
     removed_band("removed_8", "Removed at 16 kHz"),
+    Control{.symbol = "long_delay",
+            .name = "Found delay, in full",
+            .range = {0, 0, 1040},
+            .unit = Unit::ms,
+            .group = "Found",
+            .help = "The same as the found delay, also where that is past the end of its range.",
+            .traits = output | hidden | optional},
 };
 
 inline constexpr Effect cancel{

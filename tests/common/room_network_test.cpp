@@ -45,9 +45,9 @@ BOOST_FIXTURE_TEST_CASE(a_track_gives_the_trainers_sound_with_the_future, Exampl
 }
 
 BOOST_AUTO_TEST_CASE(weights_of_another_size_are_refused) {
-  const std::vector<uint32_t> too_many(trained_room_weights().size() + 1);
+  const std::vector<uint32_t> too_many(trained::dereverb().size() + 1);
   BOOST_CHECK_THROW(RoomNetwork{Weights(too_many)}, std::length_error);
-  BOOST_CHECK_THROW(RoomNetwork{Weights(trained_room_weights().subspan(1))}, std::length_error);
+  BOOST_CHECK_THROW(RoomNetwork{Weights(trained::dereverb().subspan(1))}, std::length_error);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

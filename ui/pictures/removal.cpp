@@ -61,7 +61,7 @@ class RemovalPicture : public Picture {
       sketch.detail = "Send what the loudspeakers play to the side chain.";
     } else if (values_.on("found_delay")) {
       sketch.headline = "Found the loudspeakers";
-      sketch.detail = "They reach the microphone after " + quantity_text(values_["found_delay"], ports::Unit::ms) + ".";
+      sketch.detail = "They reach the microphone after " + quantity_text(values_["long_delay"], ports::Unit::ms) + ".";
     } else {
       sketch.headline = "Listening";
       sketch.detail = "The reference plays, but is not heard in the microphone.";

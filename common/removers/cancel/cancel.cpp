@@ -75,9 +75,7 @@ void Cancel::end_frame() noexcept {
   while (!preparation_.done()) slicer_.run(credit_per_slice_);
   preparation_ = {};
   for (size_t k = 0; k < channels_.size(); ++k) bank_.analyse(channels_[k].input.past(grid_.size), heard_[k]);
-  // The cube spreads the control evenly from nothing to eight times the usual.
-  const float strength = std::pow(suppression_.at(-1) / usual_suppression, 3.0F);
-  const cancel::Frames* result = remover_.process(heard_, strength);
+  const cancel::Frames* result = remover_.process(heard_, suppression_.at(-1) / usual_suppression);
   for (size_t k = 0; k < channels_.size(); ++k) {
     Buffer& sums = channels_[k].removed;
     std::fill(std::shift_left(sums.begin(), sums.end(), grid_.hop()), sums.end(), 0.0F);

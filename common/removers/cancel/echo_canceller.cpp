@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/blocks/vector/simd.hpp"
+#include "common/spectral/bins.hpp"
 
 namespace echoform::cancel {
 namespace {
@@ -21,9 +21,13 @@ constexpr float most_noise_growth = 8;
 /// A band whose error has had this many times the microphone's power for this time is learnt afresh.
 constexpr float harmful_growth = 1.3F;
 constexpr double harm_s = 0.25;
+/// Where the reference hears the near voice too, the path is watched for change only while so little is left.
+constexpr float mutual_left = 0.3F;
+/// Before the delay is found, the network acts only when it is this sure of an echo. Headphones must lose nothing.
+constexpr float sure_of_echo = 0.97F;
 /// Estimates in nanoseconds, which only pace the work.
 constexpr double transform_cost_per_sample = 2;
-constexpr double search_cost = 8000;
+constexpr double search_cost = 16000;
 
 void add_up_powers(const Frames& frames, Buffer& powers) noexcept {
   std::ranges::fill(powers, 0.0F);
@@ -47,10 +51,11 @@ EchoCanceller::EchoCanceller(Slicer& its_slicer, const Grid& grid, FilterBank& b
       path_(grid, microphones),
       clock_(grid),
       change_(grid),
+      describer_(grid),
       suppressor_(grid, bank.noise_loss()),
       drift_(grid),
       heard_mix_(lock_.bins()),
-      played_mix_(lock_.bins()),
+      played_mix_(grid.row_size),
       error_(microphones, Frame(grid.row_size)),
       result_(error_),
       harm_(grid.row_size / group_width) {
@@ -65,21 +70,21 @@ void EchoCanceller::reset() noexcept {
   path_.reset();
   clock_.reset();
   change_.reset();
+  describer_.reset();
   suppressor_.reset();
   std::ranges::fill(near_power_, 0.0F);
   std::ranges::fill(harm_, 0.0F);
   heard_level_ = 0;
   error_levels_ = {};
-  active_ = learnt_ = false;
+  active_ = learnt_ = described_ = false;
   frames_ = sounding_frames_ = 0;
 }
 
 void EchoCanceller::rewind() noexcept {
   reference_.rewind();
   lock_.rewind();
-  suppressor_.rewind();
   clock_.coast(-static_cast<double>(frames_));
-  active_ = learnt_ = false;
+  active_ = learnt_ = described_ = false;
   frames_ = sounding_frames_ = 0;
 }
 
@@ -90,7 +95,6 @@ double EchoCanceller::preparation_cost() const noexcept {
 
 /// Returns whether the delay is a new one.
 bool EchoCanceller::follow_delay() noexcept {
-  reference_.analyse_mix(bank_, played_mix_);
   const DelayLock::Progress progress{delay(), error_level() / (heard_level_ + least_power), change_.lag()};
   const DelayLock::Verdict verdict = lock_.update(heard_mix_, played_mix_, progress);
   if (verdict == DelayLock::Verdict::carry_on) return false;
@@ -108,6 +112,10 @@ Task<> EchoCanceller::prepare() {
   if (learnt_) {
     reference_.learn_curve(path_, error_[0], weights_, bank_);
     co_await slicer.spend(LoudspeakerCurve::shapes * transform_cost);
+  }
+  if (!resting()) {
+    reference_.analyse_mix(bank_, played_mix_);
+    describer_.hear_reference(played_mix_);
   }
   const bool searches = frame_is_whole() && !resting();
   const bool realigned = searches && follow_delay();
@@ -175,8 +183,12 @@ void EchoCanceller::rescue_bands() noexcept {
 void EchoCanceller::learn() noexcept {
   rescue_bands();
   path_.correct(error_, weights_);
-  change_.update(path_.echo(), error_, weights_);
-  clock_.update(path_.echo(), error_, weights_, change_.change());
+  if (!lock_.mutual() || total_of(error_power_) < mutual_left * total_of(heard_power_)) {
+    change_.update(path_.echo(), error_, weights_);
+    clock_.update(path_.echo(), error_, weights_, change_.change());
+  } else {
+    clock_.coast(1);
+  }
   const float level_smoothing = grid_.smoothing(level_smoothing_s);
   heard_level_ += level_smoothing * (total_of(heard_power_) - heard_level_);
   for (size_t k = 0; k < error_.size(); ++k) {
@@ -201,10 +213,34 @@ void EchoCanceller::limit(float most_growth) noexcept {
   });
 }
 
-/// For a frame that is left as it is.
-void EchoCanceller::pass() noexcept {
-  if (frame_is_whole()) suppressor_.listen(heard_power_);
-  near_power_ = heard_power_;
+/// Returns false if the filter has overflowed. No input is known to do that, but a call must never end in NaN.
+bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
+  if (!std::isfinite(total_of(error_power_) + total_of(path_.uncertainty()))) return false;
+  weigh();
+  if (learnt_) learn();
+  describer_.compare(error_[0], path_.echo()[0]);
+  for (size_t k = 0; k < heard.size(); ++k) {
+    result_[k] = error_[k];
+    drift_.delay(result_[k]);
+  }
+  // When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
+  limit(most_error_growth);
+  add_up_powers(result_, result_power_);
+  return true;
+}
+
+/// For a frame from which nothing is subtracted.
+void EchoCanceller::pass(const Frames& heard) noexcept {
+  result_ = heard;
+  result_power_ = near_power_ = heard_power_;
+  clear_rows({&echo_power_, &uncertainty_});
+}
+
+void EchoCanceller::suppress() noexcept {
+  for (size_t k = 0; k < result_.size(); ++k)
+    suppressor_.apply(result_[k], error_levels_[k] / (error_level() + least_power));
+  // The comfort noise must not outlast the real one.
+  limit(most_noise_growth);
 }
 
 const Frames* EchoCanceller::process(const Frames& heard, float strength) noexcept {
@@ -221,29 +257,23 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   if (active_) subtract(heard);
   if (active_ && !learnt_) path_.skip_correction();
   if (!learnt_) clock_.coast(1);
-  if (!active_ || muted) {
-    pass();
-    return nullptr;
-  }
-  // No input is known to overflow the filter, but a call must never end in NaN.
-  if (!std::isfinite(total_of(error_power_) + total_of(path_.uncertainty()))) {
+  const bool subtracts = active_ && !muted;
+  if (!subtracts) pass(heard);
+  if (subtracts && !cancel_linearly(heard)) {
     reset();
     return nullptr;
   }
-  weigh();
-  if (learnt_) learn();
-  suppressor_.update(error_power_, echo_power_, uncertainty_, path_.beyond(), strength);
-  for (size_t k = 0; k < heard.size(); ++k) {
-    result_[k] = error_[k];
-    drift_.delay(result_[k]);
-  }
-  // When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
-  limit(most_error_growth);
-  for (size_t k = 0; k < heard.size(); ++k)
-    suppressor_.apply(result_[k], error_levels_[k] / (error_level() + least_power));
-  // Nor may the noise that is filled in outlast the real one.
-  limit(most_noise_growth);
-  return &result_;
+  // The floor starts afresh after silence, so it is spared the edge too.
+  if (frame_is_whole() || muted) describer_.follow_noise(result_power_);
+  described_ = !muted && !resting();
+  if (!described_) return subtracts ? &result_ : nullptr;
+
+  const double likely_delay = found() ? delay() : lock_.best().delay;
+  describer_.describe({heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
+  if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), strength);
+  const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
+  if (suppresses) suppress();
+  return subtracts || suppresses ? &result_ : nullptr;
 }
 
 }  // namespace echoform::cancel

@@ -5,7 +5,7 @@
 #include "common/removers/cancel/alignment/delay_lock.hpp"
 #include "common/removers/cancel/alignment/reference.hpp"
 #include "common/removers/cancel/linear/change_meter.hpp"
-#include "common/removers/cancel/suppression/suppressor.hpp"
+#include "common/removers/cancel/learned/suppressor.hpp"
 
 namespace echoform::cancel {
 
@@ -29,6 +29,11 @@ class EchoCanceller : public Sliced {
   [[nodiscard]] bool found() const noexcept { return lock_.locked(); }
   /// In samples.
   [[nodiscard]] double delay() const noexcept { return lock_.delay() + clock_.offset(); }
+  /// For the trainer: what the network read of the last frame, or null if there was no echo to look for.
+  [[nodiscard]] const Features* features() const noexcept { return described_ ? &describer_.features() : nullptr; }
+  [[nodiscard]] const Buffer& noise_floor() const noexcept { return describer_.noise_floor(); }
+  [[nodiscard]] const Estimate& estimate() const noexcept { return suppressor_.estimate(); }
+  [[nodiscard]] const Frames& result() const noexcept { return result_; }
   [[nodiscard]] int silent_hops() const noexcept { return reference_.silent_hops(); }
 
  private:
@@ -42,7 +47,9 @@ class EchoCanceller : public Sliced {
   void learn() noexcept;
   void rescue_bands() noexcept;
   void limit(float most_growth) noexcept;
-  void pass() noexcept;
+  bool cancel_linearly(const Frames& heard) noexcept;
+  void pass(const Frames& heard) noexcept;
+  void suppress() noexcept;
 
   Grid grid_;
   FilterBank& bank_;
@@ -53,6 +60,7 @@ class EchoCanceller : public Sliced {
   PathFilter path_;
   ClockFollower clock_;
   ChangeMeter change_;
+  FeatureMaker describer_;
   Suppressor suppressor_;
   PhaseRamp drift_;
   /// The sum of the microphones, and of the reference's channels.
@@ -67,7 +75,7 @@ class EchoCanceller : public Sliced {
   float heard_level_ = 0;
   std::array<float, max_channels> error_levels_{};
   /// Whether the path filter is at work on the coming frame, and whether it has learnt from the last.
-  bool active_ = false, learnt_ = false;
+  bool active_ = false, learnt_ = false, described_ = false;
   int sounding_frames_ = 0;
   int64_t frames_ = 0;
 };

@@ -23,6 +23,9 @@ constexpr float most_forgetting = 0.1F;
 constexpr int lags_while_unsure = 16;
 constexpr int lags_once_sure = 4;
 constexpr float doubtless_strength = 300;
+/// An echo with no delay can seem this early. A voice leads by the way to another microphone, which is up to 5 m.
+constexpr double least_lead_s = 0.00025;
+constexpr double most_lead_s = 0.015;
 
 }  // namespace
 
@@ -45,7 +48,7 @@ void DelayFinder::reset() noexcept {
     lag.cross.clear();
     lag.chance = lag.mean = lag.microphone_power = lag.reference_power = 0;
   }
-  best_ = {};
+  best_ = leading_ = {};
   next_lag_ = 0;
 }
 
@@ -87,8 +90,8 @@ void DelayFinder::gather(const Frame& microphone, const Frame& reference, bool h
   });
 }
 
-/// The peak of one lag's correlation within `reach` samples of the delay `centre`.
-DelayFinder::Peak DelayFinder::search(int lag, double centre, double reach) noexcept {
+/// The peak of one lag's correlation between two delays.
+DelayFinder::Peak DelayFinder::search(int lag, double first, double last) noexcept {
   const Lag& sums = lags_[lag];
   if (sums.mean < least_power) return {};
   simd::vectorised(bins_, [&](int bin) { padded_[bin] = sums.cross.at(bin); });
@@ -96,8 +99,8 @@ DelayFinder::Peak DelayFinder::search(int lag, double centre, double reach) noex
   const auto power_at = [&](int point) { return power(correlation_[point & (points_ - 1)]); };
   const double spacing = static_cast<double>(grid_.size) / points_;
   const double start = lag * grid_.hop();
-  int top = static_cast<int>(std::floor((centre - reach - start) / spacing));
-  for (int point = top; point <= (centre + reach - start) / spacing + 1; ++point) {
+  int top = static_cast<int>(std::floor((first - start) / spacing));
+  for (int point = top; point <= (last - start) / spacing + 1; ++point) {
     if (power_at(point) > power_at(top)) top = point;
   }
   // A parabola through three magnitudes places the peak between the points.
@@ -111,7 +114,11 @@ DelayFinder::Peak DelayFinder::search(int lag, double centre, double reach) noex
 
 void DelayFinder::update(const Frame& microphone, const Frame& reference, bool hasty) noexcept {
   gather(microphone, reference, hasty);
-  const auto whole = [&](int lag) { return search(lag, lag * grid_.hop(), grid_.hop() / 2.0); };
+  const double earliest = -least_lead_s * grid_.rate;
+  leading_ = search(0, -most_lead_s * grid_.rate, 2 * earliest);
+  const auto whole = [&](int lag) {
+    return search(lag, std::max((lag - 0.5) * grid_.hop(), earliest), (lag + 0.5) * grid_.hop());
+  };
   const auto consider = [&](int lag) {
     const Peak peak = whole(lag);
     if (peak.strength > best_.strength) best_ = peak;
@@ -127,7 +134,7 @@ void DelayFinder::update(const Frame& microphone, const Frame& reference, bool h
   }
 }
 
-DelayFinder::Peak DelayFinder::near(double delay) noexcept { return search(lag_of(delay), delay, 0); }
+DelayFinder::Peak DelayFinder::near(double delay) noexcept { return search(lag_of(delay), delay, delay); }
 
 float DelayFinder::power_ratio() const noexcept {
   const Lag& lag = lags_[lag_of(best_.delay)];

@@ -9,8 +9,8 @@ namespace echoform::cancel {
 /// few frames and is soon forgotten; a faint one is gathered for seconds.
 class DelayFinder {
  public:
-  /// Half a second, and room for a delay to drift past it.
-  static constexpr double reach_s = 0.52;
+  /// A second, and room for a delay to drift past it.
+  static constexpr double reach_s = 1.04;
 
   struct Peak {
     /// In samples.
@@ -27,6 +27,8 @@ class DelayFinder {
   void update(const Frame& microphone, const Frame& reference, bool hasty) noexcept;
 
   [[nodiscard]] const Peak& best() const noexcept { return best_; }
+  /// The strongest peak of a sound that reaches the microphone before it is in the reference.
+  [[nodiscard]] const Peak& leading() const noexcept { return leading_; }
   /// The strongest peak within a few samples of `delay`.
   [[nodiscard]] Peak near(double delay) noexcept;
   /// The microphone's power over the reference's at the best delay, which the echo's cannot exceed.
@@ -49,7 +51,7 @@ class DelayFinder {
   [[nodiscard]] int lag_of(double delay) const noexcept;
   float whiten(const Frame& frame, Frame& phases) const noexcept;
   void gather(const Frame& microphone, const Frame& reference, bool hasty) noexcept;
-  [[nodiscard]] Peak search(int lag, double centre, double reach) noexcept;
+  [[nodiscard]] Peak search(int lag, double first, double last) noexcept;
 
   Grid grid_;
   int bins_, points_;
@@ -59,7 +61,7 @@ class DelayFinder {
   FrameHistory played_;
   std::vector<Level> levels_;
   std::vector<Lag> lags_;
-  Peak best_;
+  Peak best_, leading_;
   int next_lag_ = 0;
 };
 

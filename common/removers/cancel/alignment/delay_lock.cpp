@@ -37,12 +37,17 @@ constexpr float too_low_lag = 0.2F;
 constexpr float least_gain = 0.01F;
 constexpr float most_gain = 1e4F;
 
+/// How long the near side may listen before the reference counts as a loudspeaker's again.
+constexpr double mutual_memory_s = 120;
+
+bool is_sure(const DelayFinder::Peak& peak) { return peak.strength > sure_strength && peak.sharpness > sure_sharpness; }
+
 }  // namespace
 
 void DelayLock::reset() noexcept {
   finder_.reset();
   locked_ = false;
-  delay_ = lost_frames_ = 0;
+  delay_ = lost_frames_ = mutual_frames_ = 0;
 }
 
 float DelayLock::likely_gain() const noexcept { return std::clamp(finder_.power_ratio(), least_gain, most_gain); }
@@ -73,18 +78,21 @@ DelayLock::Verdict DelayLock::review(bool echo_heard, const Progress& progress) 
 DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& reference,
                                      const Progress& progress) noexcept {
   lost_frames_ = std::max(lost_frames_ - 1, 0);
-  if (locked_ && progress.left > lost_left && progress.lag > lost_lag) lost_frames_ = grid_.hops_in(lost_s);
+  if (locked_ && !mutual() && progress.left > lost_left && progress.lag > lost_lag) lost_frames_ = grid_.hops_in(lost_s);
   const bool lost = lost_frames_ > 0;
   finder_.update(microphone, reference, lost);
   const DelayFinder::Peak best = finder_.best();
-  const bool sure = best.strength > sure_strength && best.sharpness > sure_sharpness;
+  const bool leads = is_sure(leading()) && leading().strength > best.strength;
+  mutual_frames_ = leads ? grid_.hops_in(mutual_memory_s) : std::max(mutual_frames_ - 1, 0);
+  const bool sure = is_sure(best) && !leads;
   const double delay = std::max(best.delay, 0.0);
   if (locked_) {
     const float held_strength = finder_.near(progress.delay).strength;
     const bool failing = lost || progress.left > failing_left;
     const bool elsewhere = std::abs(delay - progress.delay) > least_jump_s * grid_.rate;
     const bool outdone = best.strength > jump_strength_ratio * held_strength && (lost || held_strength < kept_strength);
-    if (!(sure && failing && elsewhere && outdone)) return review(held_strength > kept_strength || !failing, progress);
+    const bool jumps = sure && failing && elsewhere && outdone;
+    if (!jumps) return mutual() ? Verdict::carry_on : review(held_strength > kept_strength || !failing, progress);
   }
   if (!sure) return Verdict::carry_on;
   locked_ = true;

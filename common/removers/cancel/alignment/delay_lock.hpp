@@ -24,6 +24,11 @@ class DelayLock {
   Verdict update(const Frame& microphone, const Frame& reference, const Progress& progress) noexcept;
 
   [[nodiscard]] bool locked() const noexcept { return locked_; }
+  /// Whether the reference is a microphone that hears the near voice too. That voice is then no echo, however well the
+  /// reference predicts it.
+  [[nodiscard]] bool mutual() const noexcept { return mutual_frames_ > 0; }
+  [[nodiscard]] const DelayFinder::Peak& best() const noexcept { return finder_.best(); }
+  [[nodiscard]] const DelayFinder::Peak& leading() const noexcept { return finder_.leading(); }
   /// The delay in samples, and a guess at the path's power gain, at the last verdict.
   [[nodiscard]] int delay() const noexcept { return delay_; }
   [[nodiscard]] float gain() const noexcept { return gain_; }
@@ -41,7 +46,7 @@ class DelayLock {
   float gain_ = 0;
   /// For how many more frames the gain is a young guess, and how many may pass with no sign of the echo.
   int young_frames_ = 0, patience_ = 0;
-  int lost_frames_ = 0;
+  int lost_frames_ = 0, mutual_frames_ = 0;
 };
 
 }  // namespace echoform::cancel

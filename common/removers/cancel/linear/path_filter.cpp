@@ -31,8 +31,6 @@ constexpr float shared_change = 0.3F;
 constexpr float unknown_path_share = 0.03F;
 /// Each variance also grows by this share, which outweighs the rounding errors and keeps the covariance positive.
 constexpr float rounding_margin = 1e-5F;
-/// How many of the last taps tell of the room beyond them.
-constexpr int last_taps = 8;
 
 int taps_in(const Grid& grid, const Band& band) { return PathFilter::lead + 1 + grid.hops_in(band.room_s); }
 
@@ -47,8 +45,7 @@ PathFilter::PathFilter(const Grid& grid, int microphones)
       weights_(grid.row_size),
       path_power_(grid.row_size),
       echo_(steps_),
-      uncertainty_(grid.row_size),
-      beyond_(grid.row_size) {
+      uncertainty_(grid.row_size) {
   for (int bin = 0; bin < grid.row_size; bin += group_width) {
     const Band& band =
         *std::ranges::find_if(filter_bands, [&](const Band& it) { return grid.hz_of(bin) < it.under_hz; });
@@ -123,7 +120,7 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
   const Floats most = scale + gain_;
   std::array<Bins, max_channels> echo{}, correction{};
   for (int k = 0; k < microphones_; ++k) correction[k] = load(steps_[k]);
-  Floats uncertainty{}, path_power{}, beyond{};
+  Floats uncertainty{}, path_power{};
   Bins past[most_joint_taps], old_gain[most_joint_taps], gain[most_joint_taps];
   int order = 0;
   Cell* column = group.upper.data();
@@ -142,7 +139,6 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
         tap_power += norm(filter);
       }
       path_power += tap_power;
-      if (tap >= group.taps - last_taps) beyond += tap_power * norm(played);
       const Bins weighted = last_gain * weight;
       Floats variance = Lanes::load(&term.variance[lane]);
       variance -= weighted.real * last_gain.real + weighted.imaginary * last_gain.imaginary;
@@ -173,7 +169,6 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
     uncertainty += gain[i].real * past[i].real + gain[i].imaginary * past[i].imaginary;
   }
   Lanes::store(&path_power_[bin], path_power);
-  Lanes::store(&beyond_[bin], beyond * (1.0F / last_taps));
   Lanes::store(&uncertainty_[bin], uncertainty);
   for (int k = 0; k < microphones_; ++k) {
     Lanes::store(&echo_[k].real[bin], echo[k].real);

@@ -40,8 +40,6 @@ class PathFilter {
   [[nodiscard]] const Frames& echo() const noexcept { return echo_; }
   /// The power by which it expects the echo at each microphone to be wrong.
   [[nodiscard]] const Buffer& uncertainty() const noexcept { return uncertainty_; }
-  /// The power that the last taps give, which goes on in the room beyond their reach.
-  [[nodiscard]] const Buffer& beyond() const noexcept { return beyond_; }
 
   /// Learns from what was left of the last prediction. `weights` is the inverse of the power that was expected of it.
   void correct(const Frames& error, const Buffer& weights) noexcept;
@@ -89,7 +87,7 @@ class PathFilter {
   Frames steps_;
   Buffer weights_, path_power_;
   Frames echo_;
-  Buffer uncertainty_, beyond_;
+  Buffer uncertainty_;
 };
 
 }  // namespace echoform::cancel

@@ -1,7 +1,5 @@
 #include "common/removers/dereverb/learned/network.hpp"
 
-#include <cmath>
-
 namespace echoform {
 namespace {
 
@@ -10,22 +8,6 @@ enum CellOutput { gain_odds, noise_odds, room_odds, restored_odds, first_weight 
 constexpr int cell_outputs = first_weight + 2 * filter_taps;
 constexpr int verdict_count = 2;
 constexpr float highest_root_gain = 1.06F;
-constexpr float levelled_rms = 1.5F;
-constexpr float least_mean_square = 1e-3F;
-
-void rectify(std::span<float> values) noexcept {
-  float* value = values.data();
-  simd::vectorised(static_cast<int>(values.size()), [=](int k) { value[k] = std::max(value[k], 0.0F); });
-}
-
-RoomNetwork::Whole levelled(const RoomNetwork::Whole& whole) noexcept {
-  const float* value = whole.data();
-  const float energy = simd::vectorised_sum(RoomNetwork::whole_width, [=](int k) { return value[k] * value[k]; });
-  const float scale = levelled_rms / std::sqrt(energy / RoomNetwork::whole_width + least_mean_square);
-  RoomNetwork::Whole result;
-  simd::vectorised(RoomNetwork::whole_width, [=, out = result.data()](int k) { out[k] = scale * value[k]; });
-  return result;
-}
 
 }  // namespace
 

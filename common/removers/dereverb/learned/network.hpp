@@ -4,12 +4,10 @@
 #include <vector>
 
 #include "common/learned/recurrent.hpp"
+#include "common/learned/trained.hpp"
 #include "common/removers/dereverb/learned/estimate.hpp"
 
 namespace echoform {
-
-/// Those in weights.bin.
-std::span<const uint32_t> trained_room_weights() noexcept;
 
 /// Reads frames that are two hops apart. It narrows 40 patches of cells to 20 bands and to one vector for the whole
 /// spectrum, and widens that again down to single cells, with a memory in the bands and in the whole.
@@ -26,7 +24,7 @@ class RoomNetwork {
     Whole whole{}, whole_again{};
   };
 
-  RoomNetwork() : RoomNetwork(Weights(trained_room_weights())) {}
+  RoomNetwork() : RoomNetwork(Weights(trained::dereverb())) {}
   explicit RoomNetwork(Weights weights);
 
   /// From this frame and those before it.

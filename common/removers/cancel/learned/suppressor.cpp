@@ -1,0 +1,56 @@
+#include "common/removers/cancel/learned/suppressor.hpp"
+
+#include <numbers>
+
+#include "common/blocks/vector/fast_log.hpp"
+
+namespace echoform::cancel {
+namespace {
+
+/// Keeps the comfort noise from pulsing with the far voice.
+constexpr double noise_smoothing_s = 0.2;
+constexpr float least_gain = 1e-5F;
+constexpr int phase_starts = 4096;
+
+}  // namespace
+
+Suppressor::Suppressor(const Grid& grid, float noise_loss)
+    : grid_(grid),
+      noise_loss_(noise_loss),
+      noise_pace_(grid.smoothing(noise_smoothing_s)),
+      gain_(grid.row_size),
+      fill_(grid.row_size),
+      phases_(grid.row_size + phase_starts) {
+  for (int i = 0; i < grid.row_size + phase_starts; ++i)
+    phases_.set(i, Complex(std::polar(1.0, 2 * std::numbers::pi * random_.uniform())));
+}
+
+void Suppressor::reset() noexcept {
+  network_.reset();
+  noise_pace_.reset();
+  mean_noise_ = {};
+  random_ = Random(1);
+}
+
+void Suppressor::update(const Features& features, const Buffer& noise_floor, float strength) noexcept {
+  network_.estimate(features, estimate_);
+  Cells gains;
+  Cells fills;
+  simd::vectorised(cell_count, [&, strength, pace = noise_pace_.next()](int k) {
+    gains[k] = std::min(fast_exp(strength * fast_log(estimate_.gain[k] + least_gain)), 1.0F);
+    mean_noise_[k] += pace * (estimate_.noise[k] - mean_noise_[k]);
+    fills[k] = noise_loss_ * (1 - gains[k] * gains[k]) * mean_noise_[k];
+  });
+  spread_over_bins(gains, gain_);
+  spread_over_bins(fills, fill_);
+  simd::vectorised(grid_.row_size, [&](int bin) { fill_[bin] *= noise_floor[bin]; });
+  phase_start_ = static_cast<int>(random_.bits() % phase_starts);
+}
+
+void Suppressor::apply(Frame& error, float share) const noexcept {
+  simd::vectorised(grid_.row_size, [&](int bin) {
+    error.set(bin, gain_[bin] * error.at(bin) + std::sqrt(share * fill_[bin]) * phases_.at(phase_start_ + bin));
+  });
+}
+
+}  // namespace echoform::cancel

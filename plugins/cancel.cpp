@@ -9,7 +9,7 @@ struct CancelPlugin : Binding<Cancel, ports::cancel> {
 
   static void report(const Cancel& dsp, Ports& port) {
     port.report("latency", dsp.latency());
-    port.report("found_delay", dsp.found_delay_ms());
+    port.report("found_delay", std::min(dsp.found_delay_ms(), ports::longest_found_delay_ms));
     port.report("long_delay", dsp.found_delay_ms());
     port.report("reduction", dsp.reduction().db());
     port.report("reference_silent", dsp.reference_silent() ? 1 : 0);

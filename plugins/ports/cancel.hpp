@@ -5,6 +5,8 @@
 
 namespace echoform::ports {
 
+inline constexpr double longest_found_delay_ms = 520;
+
 inline constexpr std::array cancel_controls{
     Control{.symbol = "suppression",
             .name = "Suppression",
@@ -21,7 +23,7 @@ inline constexpr std::array cancel_controls{
             .designation = "lv2:latency"},
     Control{.symbol = "found_delay",
             .name = "Found delay",
-            .range = {0, 0, 520},
+            .range = {0, 0, longest_found_delay_ms},
             .unit = Unit::ms,
             .group = "Found",
             .help = "How long the reference takes to reach the microphone, or 0 while no echo is heard.",

@@ -96,7 +96,8 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
         echo = way
 
     loudest = max(float(echo.std()), 0.5)
-    noise = composer.one_noise(random, fast, rate, choose(random, STEADY_NOISES)) + 0.1 * noises.steady(random, fast, rate)
+    noise = composer.one_noise(random, fast, rate, choose(random, STEADY_NOISES))
+    noise = noise + 0.1 * noises.steady(random, fast, rate)
     noise = unit(noise) * (np.sqrt(loudest) * gain(-random.uniform(10, 62)))
     level = microphone_gain(random, echo + near + noise, rate)
     heard = level * (echo + near + noise)

@@ -106,6 +106,8 @@ def main() -> None:
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
+    # Multiplies in bfloat16 where the processor can, which is as exact as the weights are stored.
+    torch.set_float32_matmul_precision("medium")
     work = options.work.resolve()
     for kind in SOURCES:
         library.build(work, options.clones or work / "clones", kind)

@@ -35,5 +35,5 @@ def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Ten
     return losses(outputs, odds, Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float()))
 
 
-RECIPE = Recipe(name="dereverb", steps=16000, first_network=first_network, make_example=make_example,
+RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,
                 new_examples_a_step=0.6, chunk_frames=CHUNK_FRAMES, fits_lane=fits_lane, losses=run, proof=proof)

@@ -86,8 +86,10 @@ void add_microphone(CLI::App& app) {
                   "  echoform microphone on\n"
                   "  echoform microphone on suppression=0.8 noise=0.5\n"
                   "  echoform microphone off");
-  command->add_option("ACTION", options->action, "on, off or status")->required();
+  command->add_option("ACTION", options->action, "on, off or status; PipeWire itself uses run")->required();
   command->add_option("CONTROL", options->controls, "For on: suppression=, amount= or noise=, each from 0 to 1");
+  command->add_option("--source", options->source, "For on: the real microphone (default: follow the system's)")->type_name("NAME");
+  command->add_option("--speakers", options->speakers, "For on: the loudspeakers (default: follow the system's)")->type_name("NAME");
 }
 
 void add_send(CLI::App& app) {

@@ -1,4 +1,4 @@
-cli_dependencies = [core, loudness, chain, media, host, json, dependency('libpng')]
+cli_dependencies = [core, loudness, chain, media, host, json, pipewire_client, dependency('libpng')]
 cli_sources = files(
   'clean/batch.cpp',
   'clean/batch_plan.cpp',

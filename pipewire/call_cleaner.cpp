@@ -9,6 +9,7 @@ namespace echoform::pipewire {
 CallCleaner::CallCleaner(double rate, int channels, const Settings& settings)
     : channels_(channels),
       cleaned_channels_(settings.mono ? 1 : channels),
+      mixer_(rate),
       cancel_(rate, cleaned_channels_),
       dereverb_(rate, cleaned_channels_) {
   cancel_.reset();
@@ -19,7 +20,7 @@ CallCleaner::CallCleaner(double rate, int channels, const Settings& settings)
 
 void CallCleaner::clean(int frames) noexcept {
   if (cleaned_channels_ < channels_) {
-    for (int i = 0; i < frames; ++i) heard_[0][i] = (heard_[0][i] + heard_[1][i]) / 2;
+    for (int i = 0; i < frames; ++i) heard_[0][i] = mixer_.mix(heard_[0][i], heard_[1][i]);
   }
   cancel_.process({.in = {heard_[0].data(), heard_[1].data()},
                    .out = {cancelled_[0].data(), cancelled_[1].data()},

@@ -5,6 +5,7 @@
 
 #include "common/removers/cancel/cancel.hpp"
 #include "common/removers/dereverb/dereverb.hpp"
+#include "pipewire/channel_mixer.hpp"
 
 namespace echoform::pipewire {
 
@@ -33,6 +34,7 @@ class CallCleaner {
   Pair heard_{}, played_{}, cancelled_{}, cleaned_{};
   int channels_, cleaned_channels_;
   int phase_ = 0;
+  ChannelMixer mixer_;
   Cancel cancel_;
   DeReverb dereverb_;
 };

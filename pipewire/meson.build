@@ -1,18 +1,15 @@
 spa = dependency('libspa-0.2', include_type: 'system')
-# With --prefix /usr this is where PipeWire looks.
-aec_dir = get_option('prefix') / get_option('libdir') / 'spa-0.2/aec'
+calls = static_library('calls', 'arguments.cpp', 'call_cleaner.cpp', dependencies: core, pic: true, cpp_args: dsp_args,
+                       override_options: dsp_options)
 
-# `now` and `nodelete` are there for the same reasons as in the LV2 plugins.
-shared_module('spa-aec-echoform', 'arguments.cpp', 'call_cleaner.cpp', 'plugin.cpp', dependencies: [core, spa],
+# With --prefix /usr this is where PipeWire looks. `now` and `nodelete` are there as in the LV2 plugins.
+shared_module('spa-aec-echoform', 'plugin.cpp', dependencies: [core, spa], link_with: calls,
               link_args: ['-Wl,-z,now', '-Wl,-z,nodelete', '-Wl,--gc-sections',
                           '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'],
-              cpp_args: dsp_args, override_options: dsp_options, install: true, install_dir: aec_dir)
+              install: true, install_dir: get_option('libdir') / 'spa-0.2/aec')
 
-# For `echoform microphone`, which must find the plugin and tell PipeWire the way to it.
-aec_from_bin = run_command('realpath', '--canonicalize-missing', '--no-symlinks',
-                           '--relative-to', get_option('prefix') / get_option('bindir'), aec_dir, check: true).stdout().strip()
-configure_file(output: 'places.hpp', configuration: {
-  'ECHOFORM_AEC_DIR': '"@0@"'.format(aec_dir),
-  'ECHOFORM_AEC_FROM_BIN': '"@0@"'.format(aec_from_bin),
-  'ECHOFORM_SPA_DIR': '"@0@"'.format(spa.get_variable('plugindir')),
-})
+client_dependencies = [core, json, dependency('libpipewire-0.3', include_type: 'system')]
+client_sources = files('client/cleaning_node.cpp', 'client/microphone.cpp', 'client/registry.cpp')
+pipewire_client = declare_dependency(dependencies: client_dependencies,
+                                     link_with: [calls, static_library('client', client_sources,
+                                                                       dependencies: client_dependencies)])

@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-dev libsoxr-dev libfftw3-dev
   libcli11-dev libfmt-dev nlohmann-json3-dev libtag1-dev libedit-dev libmpg123-dev libflac-dev libogg-dev libopus-dev
-  libebur128-dev libpng-dev libspa-0.2-dev libx11-dev libcairo2-dev)
+  libebur128-dev libpng-dev libpipewire-0.3-dev libspa-0.2-dev libx11-dev libcairo2-dev)
 demo_packages=(sox pocketsphinx-testdata)
 python_check_packages=(flake8 mypy python3-numpy)
 test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
@@ -22,6 +22,8 @@ else
   build_packages+=(libjack-jackd2-dev)
   demo_packages+=(jackd2)
 fi
+# Debian 13 moved jack_wait and jack_lsp out of the server's package.
+if [[ -f /etc/debian_version && $(</etc/debian_version) != 12* ]]; then demo_packages+=(jack-example-tools); fi
 
 install_missing() {
   local package missing=() as_root=()

@@ -87,7 +87,7 @@ struct LiveOptions {
 void run_live(const LiveOptions& options);
 
 struct MicrophoneOptions {
-  std::string action;
+  std::string action, source, speakers;
   std::vector<std::string> controls;
 };
 void microphone(const MicrophoneOptions& options);

@@ -15,15 +15,14 @@
 #include "cli/microphone/graph.hpp"
 #include "cli/microphone/runner.hpp"
 #include "cli/terminal.hpp"
+#include "pipewire/arguments.hpp"
+#include "pipewire/client/microphone.hpp"
 
 namespace echoform::cli {
 namespace {
 
-/// The module takes one block a cycle, and stutters if a cycle is longer. This is PipeWire's usual cycle, to which a
-/// JACK program may lock it. A shorter block would save a few milliseconds.
-constexpr int usual_block_frames = 1024;
-/// A voice gains nothing from more.
-constexpr int highest_call_rate = 48000;
+using pipewire::capture_node;
+using pipewire::cleaned_node;
 
 std::map<std::string, double> microphone_controls(const std::vector<std::string>& words) {
   const std::vector<std::string> names{"suppression", "amount", "noise"};
@@ -49,7 +48,7 @@ bool is_on_path(const std::string& program) {
 }
 
 PipeWireGraph require_pipewire() {
-  for (const char* program : {"pipewire", "pw-dump", "pw-cli"}) {
+  for (const char* program : {"pw-dump", "pw-cli"}) {
     if (!is_on_path(program))
       throw std::runtime_error(fmt::format("{} is not installed; on Debian, install pipewire-audio", program));
   }
@@ -71,7 +70,7 @@ bool graph_comes_to(Condition condition) {
 void take_microphone_down() {
   MicrophoneRunner().stop();
   if (!PipeWireGraph::read()) return;
-  // A server that read the drop-in file runs the module itself. The module unloads when it loses a node.
+  // Under the configuration of release 1.0 the server runs a module, which unloads when it loses a node.
   const auto gone = [](const PipeWireGraph& graph) {
     const auto* node = graph.find(cleaned_node);
     if (node != nullptr) PipeWireGraph::destroy(*node);
@@ -89,31 +88,45 @@ void warn_of_missing_parts(const PipeWireGraph& graph) {
   };
   if (!graph.has_session_manager) warn("no session manager connects it; install and start wireplumber");
   if (!has("Audio/Source")) warn("PipeWire has no microphone to clean; plug one in");
-  if (!has("Audio/Sink")) warn("PipeWire has no output, and the microphone is silent until it has; plug one in");
 }
 
-void turn_microphone_on(const std::vector<std::string>& words) {
-  MicrophoneSetup setup{.controls = microphone_controls(words)};
+/// The name of the device that the user means by its name or by its description.
+std::string device_name(const PipeWireGraph& graph, const std::string& typed, std::string_view media_class,
+                        std::string_view kind) {
+  if (typed.empty()) return "";
+  std::vector<std::string> names;
+  std::vector<std::string> descriptions;
+  for (const auto& node : graph.nodes) {
+    const bool fits = node.media_class.starts_with(media_class) || node.media_class == "Audio/Duplex";
+    if (!fits || node.name == cleaned_node) continue;
+    if (node.name == typed) return typed;
+    names.push_back(node.name);
+    descriptions.push_back(node.description);
+  }
+  return names[host::find_name(typed, descriptions, kind)];
+}
+
+void turn_microphone_on(const MicrophoneOptions& options) {
+  MicrophoneSetup setup{.controls = microphone_controls(options.controls)};
   const PipeWireGraph server = require_pipewire();
-  setup.rate = std::min(server.rate, highest_call_rate);
-  setup.block_frames = std::max(usual_block_frames, server.least_quantum);
-  const std::string stand_alone = setup.stand_alone();
+  setup.source = device_name(server, options.source, "Audio/Source", "microphone");
+  setup.speakers = device_name(server, options.speakers, "Audio/Sink", "output");
   const DropInFile drop_in;
-  drop_in.check_free();
+  drop_in.write(setup.drop_in());
   take_microphone_down();
 
   MicrophoneRunner runner;
   try {
-    runner.start(stand_alone);
+    runner.start();
     const auto running = [&](const PipeWireGraph& graph) {
       throw_if_stopped();
-      if (runner.failed()) throw std::runtime_error("PipeWire cannot run the microphone: " + runner.first_error());
-      return graph.find(cleaned_node) != nullptr;
+      if (runner.failed()) throw std::runtime_error("the microphone does not start: " + runner.last_words());
+      return graph.find(cleaned_node) != nullptr && graph.find(capture_node) != nullptr;
     };
     if (!graph_comes_to(running)) throw std::runtime_error("the microphone does not appear; restart PipeWire");
-    drop_in.write(setup.drop_in());
   } catch (const std::exception&) {
     runner.stop();
+    drop_in.remove();
     throw;
   }
   fmt::print("on: pick \"Echoform microphone\" in your call. It stays on until 'echoform microphone off'.\n");
@@ -126,6 +139,14 @@ void turn_microphone_off() {
   fmt::print("off\n");
 }
 
+void run_microphone() {
+  const auto setup = MicrophoneSetup::from_drop_in(DropInFile().text());
+  pipewire::Arguments arguments;
+  for (const auto& [name, value] : setup.controls) arguments.set(name, fmt::to_string(value));
+  const media::Descriptor lock = MicrophoneRunner().claim();
+  pipewire::run_microphone({arguments.settings, setup.source, setup.speakers, microphone_memory()});
+}
+
 void print_microphone_status() {
   const bool set_up = DropInFile().is_ours();
   const PipeWireGraph graph = require_pipewire();
@@ -133,18 +154,25 @@ void print_microphone_status() {
     fmt::print("off{}\n", set_up ? ": it is set up but does not run; try 'echoform microphone on'" : "");
     return;
   }
-  fmt::print("on\nmicrophone:   {}\nloudspeakers: {}\n", graph.feeder_of(capture_node).value_or("none"),
-             graph.feeder_of(reference_node).value_or("none"));
+  // The module of release 1.0 names no devices, and is linked to them all the time.
+  const auto described = [&](const std::string& name, std::string_view listener) {
+    const auto* device = name.empty() ? graph.feeder_of(listener) : graph.find(name);
+    return device != nullptr ? on_one_line(device->description) : "none";
+  };
+  const PipeWireGraph::Node ours = graph.find(capture_node) != nullptr ? *graph.find(capture_node) : PipeWireGraph::Node{};
+  fmt::print("on\nmicrophone:   {}\nloudspeakers: {}\n", described(ours.source, capture_node), described(ours.speakers, "echoform-reference"));
   warn_of_missing_parts(graph);
 }
 
 }  // namespace
 
 void microphone(const MicrophoneOptions& options) {
-  const std::vector<std::string> actions{"on", "off", "status"};
+  const std::vector<std::string> actions{"on", "off", "status", "run"};
   const std::string& action = actions[host::find_name(options.action, actions, "action of microphone")];
-  if (action == "on") return turn_microphone_on(options.controls);
-  if (!options.controls.empty()) throw host::UsageError("only 'microphone on' takes controls");
+  if (action == "on") return turn_microphone_on(options);
+  if (!options.controls.empty() || !options.source.empty() || !options.speakers.empty())
+    throw host::UsageError("only 'microphone on' takes controls and devices");
+  if (action == "run") return run_microphone();
   if (action == "off") return turn_microphone_off();
   print_microphone_status();
 }

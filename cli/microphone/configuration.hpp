@@ -4,26 +4,22 @@
 #include <filesystem>
 #include <map>
 #include <string>
-#include <string_view>
 
 namespace echoform::cli {
 
-/// The names of its three nodes: what calls listen to, and what listens to the real microphone and the loudspeakers.
-inline constexpr std::string_view cleaned_node = "echoform-source";
-inline constexpr std::string_view capture_node = "echoform-capture";
-inline constexpr std::string_view reference_node = "echoform-reference";
-
 struct MicrophoneSetup {
-  /// For `aec.args`.
+  /// By the names of `aec.args`.
   std::map<std::string, double> controls;
-  int rate = 0;
-  int block_frames = 0;
+  /// Names of nodes, or empty for the default devices.
+  std::string source, speakers;
 
-  /// These throw if our plugin is not installed. The first is for the server to read as it starts.
+  /// For the server to read as it starts. It then runs this program, which finds the setup in the same text.
   [[nodiscard]] std::string drop_in() const;
-  /// For a process of its own beside a server that already runs.
-  [[nodiscard]] std::string stand_alone() const;
+  static MicrophoneSetup from_drop_in(const std::string& text);
 };
+
+/// Where the last real default microphone is remembered.
+std::filesystem::path microphone_memory();
 
 /// Our file in pipewire.conf.d. A first line with a checksum tells whether we wrote it and whether it was edited.
 class DropInFile {
@@ -31,10 +27,10 @@ class DropInFile {
   DropInFile();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] std::string text() const;
   [[nodiscard]] bool is_ours() const;
   /// Throws if a file of the user's has its name.
-  void check_free() const;
-  void write(const std::string& text) const;
+  void write(const std::string& content) const;
   /// An edited file is set aside, not deleted.
   void remove() const;
 

@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "media/child.hpp"
+#include "pipewire/client/microphone.hpp"
 
 namespace echoform::cli {
 namespace {
@@ -33,22 +34,16 @@ int dumped_number(const nlohmann::json& object, const char* pointer) {
 void add_dumped(PipeWireGraph& graph, const nlohmann::json& object) {
   const std::string type = dumped_text(object, "/type");
   if (type == "PipeWire:Interface:Node") {
-    const std::string name = dumped_text(object, "/info/props/node.name");
-    const std::string description = dumped_text(object, "/info/props/node.description");
+    const auto property = [&](const std::string& key) { return dumped_text(object, ("/info/props/" + key).c_str()); };
+    const std::string name = property("node.name");
+    const std::string description = property("node.description");
     graph.nodes.push_back({dumped_number(object, "/id"), name, description.empty() ? name : description,
-                           dumped_text(object, "/info/props/media.class")});
+                           property("media.class"), property(pipewire::source_property), property(pipewire::speakers_property)});
   } else if (type == "PipeWire:Interface:Link") {
     graph.links.emplace_back(dumped_number(object, "/info/output-node-id"),
                              dumped_number(object, "/info/input-node-id"));
   } else if (type == "PipeWire:Interface:Metadata") {
     if (dumped_text(object, "/props/metadata.name") == "default") graph.has_session_manager = true;
-    for (const auto& entry : object.value("metadata", nlohmann::json::array())) {
-      const std::string key = dumped_text(entry, "/key");
-      const int value = dumped_number(entry, "/value");
-      if ((key == "clock.rate" || key == "clock.force-rate") && value > 0) graph.rate = value;
-      if (key == "clock.min-quantum" || key == "clock.force-quantum")
-        graph.least_quantum = std::max(graph.least_quantum, value);
-    }
   }
 }
 
@@ -72,13 +67,13 @@ const PipeWireGraph::Node* PipeWireGraph::find(std::string_view name) const {
   return found != nodes.end() ? &*found : nullptr;
 }
 
-std::optional<std::string> PipeWireGraph::feeder_of(std::string_view name) const {
+const PipeWireGraph::Node* PipeWireGraph::feeder_of(std::string_view name) const {
   const Node* fed = find(name);
   for (const Node& node : nodes) {
     if (fed != nullptr && std::count(links.begin(), links.end(), std::pair{node.id, fed->id}) > 0)
-      return node.description;
+      return &node;
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 }  // namespace echoform::cli

@@ -11,9 +11,6 @@
 #include <stdexcept>
 #include <thread>
 
-#include "media/descriptor.hpp"
-#include "media/pending_file.hpp"
-
 namespace echoform::cli {
 namespace {
 
@@ -25,17 +22,17 @@ std::filesystem::path pipewire_runtime_folder() {
   throw std::runtime_error("XDG_RUNTIME_DIR is not set; run this in your desktop session, without sudo");
 }
 
-/// In the child. A lock of fcntl's kind lasts through exec, and ends with the process.
-[[noreturn]] void become_runner(const std::string& configuration, const std::string& lock, const std::string& log) {
+constexpr int patient_tries = 200;
+constexpr std::chrono::milliseconds between_tries(10);
+
+/// In the child.
+[[noreturn]] void become_runner(const std::string& program, const std::string& log) {
   setsid();
   dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
   dup2(open(log.c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0600), STDERR_FILENO);
   dup2(STDERR_FILENO, STDOUT_FILENO);
   closefrom(STDERR_FILENO + 1);
-  struct flock whole_file {};
-  whole_file.l_type = F_WRLCK;
-  if (chdir("/") == 0 && fcntl(open(lock.c_str(), O_RDWR | O_CREAT, 0600), F_SETLK, &whole_file) == 0)
-    execlp("pipewire", "pipewire", "-c", configuration.c_str(), nullptr);
+  if (chdir("/") == 0) execl(program.c_str(), program.c_str(), "microphone", "run", nullptr);
   _exit(EXIT_FAILURE);
 }
 
@@ -43,25 +40,35 @@ std::filesystem::path pipewire_runtime_folder() {
 
 MicrophoneRunner::MicrophoneRunner() : folder_(pipewire_runtime_folder()) {}
 
-void MicrophoneRunner::start(const std::string& configuration) {
-  media::PendingFile written(file(".conf"));
-  written.write(configuration);
-  written.commit();
+void MicrophoneRunner::start() {
+  const std::string program = std::filesystem::read_symlink("/proc/self/exe");
   child_ = fork();
-  if (child_ < 0) throw std::runtime_error("cannot start pipewire: " + media::system_reason());
-  if (child_ == 0) become_runner(file(".conf"), file(".lock"), file(".log"));
+  if (child_ < 0) throw std::runtime_error("cannot start the microphone: " + media::system_reason());
+  if (child_ == 0) become_runner(program, file(".log"));
+}
+
+/// After a restart of the server, the last one may take a moment to end.
+media::Descriptor MicrophoneRunner::claim() const {
+  media::Descriptor lock(open(file(".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600));
+  struct flock whole_file {};
+  whole_file.l_type = F_WRLCK;
+  for (int tries = 0; fcntl(lock.get(), F_SETLK, &whole_file) != 0; ++tries) {
+    if (tries == patient_tries) throw std::runtime_error("the microphone runs already");
+    std::this_thread::sleep_for(between_tries);
+  }
+  return lock;
 }
 
 bool MicrophoneRunner::failed() const { return child_ > 0 && waitpid(child_, nullptr, WNOHANG) != 0; }
 
-std::string MicrophoneRunner::first_error() const {
+std::string MicrophoneRunner::last_words() const {
+  constexpr std::string_view ours = "echoform: ";
+  std::string words = "it gave no reason";
   std::ifstream log(file(".log"));
   for (std::string line; std::getline(log, line);) {
-    // The message follows the time, the topic and the place in PipeWire's source.
-    const size_t place_end = line.find("()] ");
-    if (place_end != std::string::npos) return line.substr(place_end + 4);
+    if (line.starts_with(ours)) words = line.substr(ours.size());
   }
-  return "it gave no reason";
+  return words;
 }
 
 std::optional<pid_t> MicrophoneRunner::holder_of_lock() const {
@@ -73,12 +80,11 @@ std::optional<pid_t> MicrophoneRunner::holder_of_lock() const {
 }
 
 void MicrophoneRunner::stop() const {
-  constexpr int patient_tries = 200;
   for (int tries = 0; tries < 2 * patient_tries; ++tries) {
     const auto runner = holder_of_lock();
     if (!runner) break;
     kill(*runner, tries < patient_tries ? SIGTERM : SIGKILL);
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    std::this_thread::sleep_for(between_tries);
   }
   for (const char* extension : {".conf", ".lock", ".log"}) unlink(file(extension).c_str());
 }

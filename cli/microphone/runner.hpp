@@ -6,20 +6,24 @@
 #include <optional>
 #include <string>
 
+#include "media/descriptor.hpp"
+
 namespace echoform::cli {
 
-/// A `pipewire` process of ours that outlives this one. It runs the microphone until the server next starts and reads
-/// the drop-in file, so that turning it on interrupts no sound. It is known by a lock that it holds, never by a stored
-/// id, which may since have gone to another process.
+/// The process that runs the microphone, whether `start` made it or the server did. It is known by a lock that it
+/// holds, never by a stored id, which may since have gone to another process.
 class MicrophoneRunner {
  public:
   MicrophoneRunner();
 
-  void start(const std::string& configuration);
+  /// Makes one that outlives this process, so that turning the microphone on restarts nothing.
+  void start();
+  /// Makes this process the one, for as long as the result is kept.
+  [[nodiscard]] media::Descriptor claim() const;
   /// Whether the one that `start` made has ended.
   [[nodiscard]] bool failed() const;
   /// Why it ended.
-  [[nodiscard]] std::string first_error() const;
+  [[nodiscard]] std::string last_words() const;
   void stop() const;
 
  private:

@@ -12,7 +12,7 @@ namespace echoform::test {
 class WithPipeWire : public InScratchFolder {
  public:
   WithPipeWire() {
-    succeed("mkdir -p run config/pipewire/pipewire.conf.d config/wireplumber/{main,bluetooth}.lua.d");
+    succeed("mkdir -p run config/pipewire/pipewire.conf.d config/wireplumber/{{main,bluetooth}.lua.d,wireplumber.conf.d}");
     // Long cycles, since PipeWire does not wait for a client that a busy machine makes late.
     write_text("config/pipewire/pipewire.conf.d/test.conf", R"(
       context.properties = {
@@ -22,10 +22,19 @@ class WithPipeWire : public InScratchFolder {
         { factory = adapter args = { factory.name = support.null-audio-sink node.name = speakers
                                      media.class = Audio/Sink audio.position = [ FL FR ] } }
         { factory = adapter args = { factory.name = support.null-audio-sink node.name = mic
-                                     media.class = Audio/Source/Virtual audio.position = [ MONO ] } }
+                                     media.class = Audio/Source/Virtual audio.position = [ MONO ] priority.session = 2000 } }
+        { factory = adapter args = { factory.name = support.null-audio-sink node.name = "usb:mic"
+                                     node.description = "Bob's \"best\" one"
+                                     media.class = Audio/Source/Virtual audio.position = [ FL FR ] priority.session = 1000 } }
       ])");
-    write_text("config/wireplumber/main.lua.d/90-enable-all.lua", "load_module('metadata') device_defaults.enable()");
-    write_text("config/wireplumber/bluetooth.lua.d/90-enable-all.lua", "");
+    if (contains(succeed("wireplumber --version"), " 0.4.")) {
+      write_text("config/wireplumber/main.lua.d/90-enable-all.lua", "load_module('metadata') device_defaults.enable()");
+      write_text("config/wireplumber/bluetooth.lua.d/90-enable-all.lua", "");
+    } else {
+      write_text("config/wireplumber/wireplumber.conf.d/test.conf", R"(wireplumber.profiles = { main = {
+        hardware.audio = disabled hardware.bluetooth = disabled hardware.video-capture = disabled support.dbus = disabled
+      } })");
+    }
     start();
   }
   ~WithPipeWire() { shell(there + "echoform microphone off"); }
@@ -37,8 +46,8 @@ class WithPipeWire : public InScratchFolder {
     server_.reset();
   }
 
-  void start() {
-    server_.emplace(there + "exec pipewire");
+  void start(const std::string& prelude = "") {
+    server_.emplace(there + prelude + "exec pipewire");
     if (!eventually([this] { return has("mic"); })) throw std::runtime_error("no PipeWire: " + server_->err());
     manager_.emplace(there + "exec wireplumber");
     if (!eventually([this] { return contains(shell(there + "pw-link -o").out, "speakers:monitor_FR"); }))

@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(the_microphone_lasts_until_it_is_turned_off) {
   BOOST_TEST(succeed(there + "echoform microphone status") == "off\n");
   succeed(there + "echoform microphone on && echoform microphone on suppression=80%");
   BOOST_TEST(succeed(there + "pw-cli ls Node | grep -c 'name = .echoform-source'") == "1\n");
-  BOOST_TEST(contains(read_text(our_drop_in), "suppression = 0.8"));
+  BOOST_TEST(contains(read_text(our_drop_in), "\"suppression\":0.8"));
   stop();
   BOOST_TEST(fails_with(there + "echoform microphone on", 1, "PipeWire is not running"));
   start();
@@ -55,6 +55,76 @@ BOOST_AUTO_TEST_CASE(the_microphone_lasts_until_it_is_turned_off) {
   succeed(there + "echoform microphone off");
   BOOST_TEST((!has("echoform-source") && !has("echoform-capture") && !exists(our_drop_in)));
   BOOST_TEST(read_text("config/pipewire/pipewire.conf.d/test.conf") == own);
+}
+
+BOOST_AUTO_TEST_CASE(the_real_microphone_is_open_only_while_a_program_listens) {
+  const auto is_open = [&] { return contains(shell(there + "pw-link -l").out, "mic:capture_MONO"); };
+  write_audio("far.wav", {{noise(size_t{20} * 48000)}});
+  succeed(there + "echoform microphone on");
+  const Process far(there + "exec pw-play far.wav");
+  BOOST_REQUIRE(eventually([&] { return contains(shell(there + "pw-link -l").out, "pw-play"); }));
+  BOOST_TEST(!is_open());
+  Process call(there + "exec pw-record --target echoform-source call.wav");
+  BOOST_TEST(eventually(is_open));
+  call.signal(SIGINT);
+  BOOST_TEST(eventually([&] { return !is_open(); }));
+}
+
+BOOST_AUTO_TEST_CASE(it_keeps_the_microphone_that_was_in_use_or_takes_the_one_that_is_named) {
+  const auto make_default = [&](const std::string& name) {
+    succeed(there + R"(pw-metadata 0 default.configured.audio.source '{"name":")" + name + R"("}' Spa:String:JSON)");
+    BOOST_REQUIRE(eventually([&] { return contains(succeed(there + "pw-metadata 0 default.audio.source"), name); }));
+  };
+  const auto listens_to = [&](const std::string& name) {
+    return eventually([&] { return contains(shell(there + "echoform microphone status").out, "microphone:   " + name); });
+  };
+  succeed(there + "echoform microphone on");
+  BOOST_TEST(listens_to("mic"));
+  make_default("usb:mic");
+  BOOST_TEST(listens_to("Bob's"));
+  make_default("echoform-source");
+  succeed(there + "echoform microphone on");
+  BOOST_TEST(listens_to("Bob's"));
+  succeed(there + "echoform microphone on --source MIC --speakers speakers");
+  BOOST_TEST(listens_to("mic"));
+  succeed(there + R"(echoform microphone on --source "Bob's \"best\" one")");
+  BOOST_TEST(listens_to("Bob's"));
+  BOOST_TEST(fails_with(there + "echoform microphone on --speakers speekers", 2, "speakers"));
+}
+
+BOOST_AUTO_TEST_CASE(the_server_starts_it_from_any_folder) {
+  succeed(R"(mkdir "Zoë's \$tools" && cp "$(type -p echoform)" Zo*)");
+  succeed(there + "./Zo*/echoform microphone on");
+  stop();
+  start();
+  BOOST_TEST(eventually([&] { return has("echoform-source"); }));
+  stop();
+  succeed("rm -r Zo*");
+  start();
+  BOOST_TEST(contains(succeed(there + "echoform microphone status"), "does not run"));
+}
+
+BOOST_AUTO_TEST_CASE(a_tone_comes_through_whole_as_the_quantum_changes) {
+  write_audio("tone.wav", {{sine(size_t{60} * 48000, 1000, 48000, 0.1F)}});
+  succeed(there + "echoform microphone on noise=0 amount=0");
+  const Process near(there + "exec pw-jack echoform live --name mouth --play tone.wav --out mic:input_MONO");
+  const Process call(there + "exec pw-record --target echoform-source call.wav");
+  for (const std::string quantum : {"8192", "1024", "4096"}) {
+    succeed(there + "pw-metadata -n settings 0 clock.force-quantum " + quantum);
+    BOOST_TEST(eventually([&] { return std::abs(db(power_of("echoform-source", there) / 0.005)) < 0.1; }), quantum);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_released_configuration_still_runs_and_is_ours_to_remove) {
+  stop();
+  succeed("mkdir -p spa/aec && cp '" ECHOFORM_BUILD "/pipewire/libspa-aec-echoform.so' spa/aec");
+  succeed(std::string("cp '" ECHOFORM_SOURCE "/tests/pipewire/released/echoform-cancel.conf' ") + our_drop_in);
+  start("export SPA_PLUGIN_DIR=~/spa:$(pkgconf --variable=plugindir libspa-0.2); ");
+  BOOST_REQUIRE(eventually([&] { return has("echoform-source"); }));
+  BOOST_TEST(power_of("echoform-source", there) == 0);
+  BOOST_TEST(succeed(there + "echoform microphone status").starts_with("on\n"));
+  succeed(there + "echoform microphone off");
+  BOOST_TEST((!has("echoform-source") && !exists(our_drop_in) && !exists(std::string(our_drop_in) + ".edited")));
 }
 
 BOOST_AUTO_TEST_CASE(the_microphone_survives_a_change_of_rate) {

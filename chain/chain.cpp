@@ -41,7 +41,7 @@ std::optional<std::string> Chain::reference_warning(bool has_reference) const {
   for (const auto& stage : stages) {
     if (!stage->has_side_chain()) continue;
     taken = true;
-    if (!has_reference && stage->spec().info.is_ours())
+    if (!has_reference && stage->spec().info.uri.starts_with("urn:echoform:cancel"))
       return stage->spec().name + " has nothing to remove without --reference, which names what the loudspeakers play";
   }
   if (has_reference && !taken) return "no effect of the chain takes the reference; add one such as 'cancel'";

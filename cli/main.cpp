@@ -127,7 +127,8 @@ void add_clean(CLI::App& app) {
       add_command(app, "clean", "Remove echoes, reverb and noise from recordings and videos", clean,
                   "  echoform clean lecture.wav lecture-clean.wav --noise\n"
                   "  echoform clean stream.flac fixed.flac --only echo\n"
-                  "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16");
+                  "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16\n"
+"  echoform clean host.wav guest.wav --into cleaned --bleed");
   command->add_option("FILES", options->files, "IN OUT, where - is a pipe; or with --into, any files and folders")
       ->required();
   auto* into = command->add_option("--into", options->into, "Clean every input into this folder, under its own name")
@@ -150,6 +151,7 @@ void add_clean(CLI::App& app) {
   command->add_option("--reference", options->reference, "What the loudspeakers played; its echo is removed first")
       ->type_name("REF")
       ->excludes(into);
+  command->add_flag("--bleed", options->bleed, "The channels, or with --into the files, are microphones that hear each other");
   const auto set_loudness = [&clean = *options](const std::string& text) { clean.set_loudness(text); };
   command
       ->add_option_function<std::string>("--loudness", set_loudness,

@@ -1,11 +1,13 @@
 #include "cli/pipeline.hpp"
 
+#include <fmt/format.h>
 #include <malloc.h>
 #include <sched.h>
 
 #include <algorithm>
 #include <thread>
 
+#include "common/offline/channel_track.hpp"
 #include "common/offline/deecho/textbook.hpp"
 
 namespace echoform::cli {
@@ -26,35 +28,70 @@ std::optional<LoudnessChange> bring_to(double lufs, double ceiling_db, Spool& tr
   return change;
 }
 
-}  // namespace
+ProgressCallback stage(const StageProgress& progress, std::string_view name) {
+  return [&progress, name](double share) { progress(name, share); };
+}
 
-Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress) {
-  const auto start_stage = [&progress](std::string_view name) -> ProgressCallback {
-    return [&progress, name](double share) { progress(name, share); };
-  };
-  Findings found;
-  const std::optional<double> wanted_lufs = wanted_loudness(track, settings);
-
-  if (settings.reference != nullptr) {
-    found.reference = remove_reference(track, *settings.reference, settings.threads, start_stage("reference"));
+/// A reference that hears the recording's own talker is another microphone. As a loudspeaker, it would cancel that voice.
+void take_out_reference(Track& track, const CleanSettings& settings, const ProgressCallback& progress, Findings& found) {
+  const Track& reference = *settings.reference;
+  if (!hears_own_voice(track, reference)) {
+    found.reference = remove_reference(track, reference, settings.threads, progress);
+    return;
   }
+  Spool other(reference.rate(), reference.channels());
+  copy_track(reference, other);
+  found.bleed = separate_microphones(std::array<Track*, 2>{&track, &other}, settings.threads, progress).front();
+}
 
+void take_out_room(Track& track, const CleanSettings& settings, const StageProgress& progress, Findings& found) {
   // Echoes go before the room: they cancel exactly only while the sound is still a linear mix.
   if (settings.echoes && settings.by_textbook) {
-    found.echoes = remove_echo_by_textbook(track, start_stage("echoes"));
+    found.echoes = remove_echo_by_textbook(track, stage(progress, "echoes"));
   } else if (settings.echoes) {
-    found.echoes = remove_echoes(track, start_stage("echoes"), settings.threads);
+    found.echoes = remove_echoes(track, stage(progress, "echoes"), settings.threads);
   }
 
   if (settings.room || settings.noise > 0) {
     const float amount = settings.room ? settings.amount : 0;
     found.room = remove_reverb(track, {.amount = amount, .noise = settings.noise, .threads = settings.threads},
-                               start_stage("room"));
+                               stage(progress, "room"));
+  }
+}
+
+}  // namespace
+
+std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads, const ProgressCallback& progress) {
+  int microphones = 0;
+  for (const Track* recording : recordings) microphones += recording->channels();
+  check_microphone_count(microphones);
+  Spool scratch(recordings[0]->rate(), microphones);
+  return remove_bleed(recordings, scratch, threads, progress);
+}
+
+void check_microphone_count(int microphones) {
+  if (microphones >= 2 && microphones <= most_microphones) return;
+  throw std::runtime_error(fmt::format("--bleed takes 2 to {} microphones, as the channels of a file or as files with --into; this is {}", most_microphones, microphones));
+}
+
+Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress) {
+  Findings found;
+  const std::optional<double> wanted_lufs = wanted_loudness(track, settings);
+  if (settings.reference != nullptr) take_out_reference(track, settings, stage(progress, "reference"), found);
+
+  if (settings.bleed) {
+    const auto bleeds = separate_microphones(std::array<Track*, 1>{&track}, settings.threads, stage(progress, "bleed"));
+    for (int channel = 0; channel < track.channels(); ++channel) {
+      ChannelTrack microphone(track, channel);
+      take_out_room(microphone, settings, progress, found.microphones.emplace_back(Findings{.bleed = bleeds[channel]}));
+    }
+  } else {
+    take_out_room(track, settings, progress, found);
   }
 
   if (settings.loudness && wanted_lufs)
     found.loudness = bring_to(wanted_lufs.value_or(0), settings.loudness->ceiling_db, track, settings.threads,
-                              start_stage("loudness"));
+                              stage(progress, "loudness"));
 
   return found;
 }

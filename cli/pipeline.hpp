@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/spool.hpp"
+#include "common/offline/bleed/bleed_cleaner.hpp"
 #include "common/offline/cancel/reference_cleaner.hpp"
 #include "common/offline/deecho/echo_cleaner.hpp"
 #include "common/offline/dereverb/reverb_cleaner.hpp"
@@ -24,6 +25,8 @@ struct LoudnessGoal {
 struct CleanSettings {
   /// What the loudspeakers played, at the track's rate, or null.
   const Track* reference = nullptr;
+  /// The channels are microphones round a table. They hear each other, and each has its own echoes and room.
+  bool bleed = false;
   bool echoes = true;
   bool by_textbook = false;
   bool room = true;
@@ -38,14 +41,22 @@ struct CleanSettings {
 
 /// What each stage met. A stage that did not run leaves its entry empty.
 struct Findings {
+  std::optional<FoundBleed> bleed;
   std::optional<FoundReference> reference;
   std::optional<std::vector<FoundEcho>> echoes;
   std::optional<FoundRoom> room;
   std::optional<LoudnessChange> loudness;
+  /// With `bleed`, all but the loudness is here, by channel.
+  std::vector<Findings> microphones;
 };
 
 /// Told the stage's name and the share of it that is done, from any of the threads. It may throw to stop the work.
 using StageProgress = std::function<void(std::string_view stage, double share)>;
+
+/// Throws if there are too few or too many for `separate_microphones`.
+void check_microphone_count(int microphones);
+/// Takes the other talkers out of each channel of each recording, in place.
+std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads, const ProgressCallback& progress);
 
 /// Cleans `track` in place.
 Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress);

@@ -95,13 +95,14 @@ void Spool::play(const Sink& sink, const ProgressCallback& progress, float gain)
   }
 }
 
-void copy_track(const Track& from, Track& to) {
+void copy_track(const Track& from, Track& to, int64_t first, int64_t end) {
+  end = std::min(end, from.frames());
   std::vector<float> samples;
-  for (int64_t start = 0; start < from.frames(); start += spool_piece) {
-    samples.resize(std::min(spool_piece, from.frames() - start));
+  for (int64_t start = first; start < end; start += spool_piece) {
+    samples.resize(std::min(spool_piece, end - start));
     for (int channel = 0; channel < from.channels(); ++channel) {
       from.read(channel, start, samples);
-      to.write(channel, start, samples);
+      to.write(channel, start - first, samples);
     }
   }
 }

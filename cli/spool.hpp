@@ -45,6 +45,7 @@ class Spool : public Track {
   std::atomic<bool> changed_ = false;
 };
 
-void copy_track(const Track& from, Track& to);
+/// The frames from `first` to `end` become the start of `to`.
+void copy_track(const Track& from, Track& to, int64_t first = 0, int64_t end = INT64_MAX);
 
 }  // namespace echoform::cli

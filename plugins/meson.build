@@ -1,5 +1,5 @@
 effects = ['comb', 'multidelay', 'multitap', 'deecho', 'reverb', 'convolver', 'dereverb', 'echo', 'flanger', 'chorus',
-           'cancel', 'hall']
+           'cancel', 'hall', 'dehowl']
 extras = {
   'convolver': {'sources': files('convolver/file_property.cpp', 'convolver/response_file.cpp', 'convolver/response_store.cpp'),
                 'dependencies': [sndfile, resampler]},

@@ -26,13 +26,15 @@ Values::Host values_host(const Host& host) {
               }};
 }
 
+Size in_pixels(Size size, double scale) { return {std::ceil(size.width * scale), std::ceil(size.height * scale)}; }
+
 struct Instance {
   Instance(const Host& its_host, const ports::Effect& effect, size_t channels)
       : host(its_host),
         values(effect, channels, host.rate, values_host(host)),
         file(host, effect, channels),
         panel(values, picture_of(values, file)),
-        pixels{std::ceil(panel.natural_size().width * host.scale), std::ceil(panel.natural_size().height * host.scale)},
+        pixels(in_pixels(panel.natural_size(), host.scale > 0 ? host.scale : desktop_scale())),
         window(panel, host.parent, pixels, std::string(effect.title) + " (Echoform)") {
     if (host.resize == nullptr) return;
     host.resize->ui_resize(host.resize->handle, static_cast<int>(pixels.width), static_cast<int>(pixels.height));

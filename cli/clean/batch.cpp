@@ -76,6 +76,31 @@ void make_folder_for(const std::string& output) {
   if (error) throw std::runtime_error(fmt::format("cannot make the folder '{}': {}", folder.string(), error.message()));
 }
 
+/// With `--bleed`, all the files are read and taken apart before any is cleaned further.
+std::vector<SeparatedRecording> separate_files(const std::vector<BatchEntry>& entries) {
+  // Each file is read again, and warns then.
+  media::Caller quiet = terminal_caller();
+  quiet.tell = quiet.warn = [](const std::string&) {};
+  int microphones = 0;
+  for (const BatchEntry& entry : entries) microphones += media::AudioReader(entry.input, quiet).description().channels;
+  check_microphone_count(microphones);
+
+  std::vector<SeparatedRecording> files;
+  std::vector<Track*> recordings;
+  for (const BatchEntry& entry : entries) {
+    media::AudioReader reader(entry.input, quiet);
+    files.push_back({std::make_unique<Spool>(reader, Progress("reading").callback())});
+    recordings.push_back(files.back().sound.get());
+  }
+  const auto found = separate_microphones(recordings, available_cores(), Progress("bleed").callback());
+  auto next = found.begin();
+  for (SeparatedRecording& file : files) {
+    const auto first = std::exchange(next, next + file.sound->channels());
+    file.found = *std::ranges::max_element(first, next, {}, &FoundBleed::talkers);
+  }
+  return files;
+}
+
 }  // namespace
 
 void clean_batch(const CleanOptions& options) {
@@ -85,6 +110,7 @@ void clean_batch(const CleanOptions& options) {
   if (files == 0) throw std::runtime_error("there is no sound or video file among the inputs");
   if (plan.skipped > 0) tell(fmt::format("skipping {} file(s) that hold no sound or video", plan.skipped));
 
+  const auto separated = options.bleed ? separate_files(plan.entries) : std::vector<SeparatedRecording>();
   const int jobs = std::min(options.jobs > 0 ? options.jobs : available_cores(), files);
   const int threads = std::max(available_cores() / jobs, 1);
   BatchProgress progress(plan.entries);
@@ -94,8 +120,8 @@ void clean_batch(const CleanOptions& options) {
     const auto show = [&](std::string_view stage, double share) { progress.update(file, share_of_file(stage, share)); };
     try {
       make_folder_for(entry.output);
-      progress.succeed(file,
-                       brief_of(clean_file({entry.input, entry.output, threads, terminal_caller(), show}, options)));
+      const CleanJob job{entry.input, entry.output, threads, terminal_caller(), show, options.bleed ? &separated[file] : nullptr};
+      progress.succeed(file, brief_of(clean_file(job, options)));
     } catch (const std::exception& error) {
       if (stop_signal() == 0) progress.fail(file, error.what());
     }

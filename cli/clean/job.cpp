@@ -48,6 +48,7 @@ void check_clean_reference(const CleanOptions& options, const CleanJob& job) {
 CleanSettings settings_for(const CleanOptions& options, const CleanJob& job, const Track* reference,
                            const media::AudioWriter& writer) {
   CleanSettings settings{.reference = reference,
+                         .bleed = options.bleed && options.into.empty(),
                          .echoes = reference != nullptr ? options.only.empty() : options.only != "reverb",
                          .by_textbook = options.method == "textbook",
                          .room = options.only != "echo",
@@ -73,6 +74,7 @@ std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& op
   media::refuse_same_file(job.input, job.output);
   check_clean_reference(options, job);
   media::AudioReader reader(job.input, job.caller);
+  if (options.bleed && options.into.empty()) check_microphone_count(reader.description().channels);
   PageFile page(options.html, {job.input, job.output, options.reference});
   using Appear = media::AudioWriter::Appear;
   media::AudioWriter writer(job.output, reader.description(), job.caller,
@@ -85,15 +87,18 @@ std::vector<CleanedTrack> clean_file(const CleanJob& job, const CleanOptions& op
     const auto reference = spooled_reference(options, job, reader.description().rate);
     Spool track(reader, [&](double share) { job.progress("reading", share); });
     const bool on_page = page.wanted() && tracks.empty();
-    if (on_page) before_and_after.push_back(analyse_recording(job.input, track, true));
-
     CleanSettings settings = settings_for(options, job, reference.get(), writer);
-    const Findings found = run_pipeline(track, settings, job.progress);
+    if (on_page) before_and_after.push_back(analyse_before_cleaning(job.input, track, settings));
+
+    const bool is_separated = job.separated != nullptr && tracks.empty();
+    if (is_separated && job.separated->found.talkers > 0) copy_track(*job.separated->sound, track);
+    Findings found = run_pipeline(track, settings, job.progress);
+    if (is_separated) found.bleed = job.separated->found;
     changed = changed || track.changed();
     track.play([&](std::span<const float> samples) { writer.write(samples); },
                [&](double share) { job.progress("writing", share); });
 
-    if (on_page) before_and_after.push_back(analyse_recording(job.output, track, true, before_and_after.data()));
+    if (on_page) before_and_after.push_back(analyse_after_cleaning(job.output, track, found, before_and_after[0]));
     warn_of_missed_loudness(job, found);
     settings.reference = nullptr;
     tracks.push_back({settings, found, {static_cast<double>(track.frames()) / track.rate(), track.channels()}});

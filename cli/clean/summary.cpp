@@ -19,12 +19,27 @@ Fact loudness_fact(const std::optional<LoudnessChange>& change) {
   return {"Set the loudness", text};
 }
 
-Facts track_summary(const CleanedTrack& track) {
-  const auto& [settings, found, recording] = track;
+Fact bleed_fact(const FoundBleed& found) {
+  if (found.talkers == 0) return {"", "No other talker is heard in this microphone."};
+  return {"Removed bleed", fmt::format("the other microphones' sound was {:.0f}% of this one's", 100 * found.removed_share)};
+}
+
+Facts removals(const Findings& found, const CleanSettings& settings, Extent recording) {
   Facts facts;
+  if (found.bleed) facts.push_back(bleed_fact(*found.bleed));
   if (found.reference) append(facts, reference_removed(*found.reference));
   if (found.echoes) append(facts, echoes_removed(*found.echoes, recording));
   if (found.room) append(facts, room_removed(*found.room, recording, settings));
+  return facts;
+}
+
+Facts track_summary(const CleanedTrack& track) {
+  const auto& [settings, found, recording] = track;
+  Facts facts = removals(found, settings, recording);
+  for (size_t k = 0; k < found.microphones.size(); ++k) {
+    facts.push_back({"", fmt::format("Microphone {}", k + 1)});
+    append(facts, removals(found.microphones[k], settings, {recording.length_s, 1}));
+  }
   if (settings.loudness) facts.push_back(loudness_fact(found.loudness));
   return facts;
 }
@@ -32,6 +47,7 @@ Facts track_summary(const CleanedTrack& track) {
 std::string track_brief(const CleanedTrack& track) {
   const auto& [settings, found, recording] = track;
   std::vector<std::string> removed;
+  if (found.bleed && found.bleed->talkers > 0) removed.emplace_back("bleed");
   if (found.reference) removed.push_back(reference_in_brief(*found.reference));
   if (found.echoes) removed.push_back(echoes_in_brief(*found.echoes));
   if (found.room) removed.push_back(room_in_brief(*found.room, settings));

@@ -41,6 +41,7 @@ struct CleanOptions {
   /// 0 for as many as there are cores.
   int jobs = 0;
   bool force = false;
+  bool bleed = false;
   std::string only, html, reference;
   std::string method = "best";
   float amount = usual_amount();

@@ -71,17 +71,23 @@ void add_pictures(Analysis& analysis, const Track& track, const Analysis* before
       autocorrelation(track, static_cast<int>(1.05 * longest_echo_s * track.rate()), progress.callback());
 }
 
+void take_findings(Analysis& analysis, const Findings& found) {
+  analysis.echoes = found.echoes.value_or(std::vector<FoundEcho>());
+  analysis.room = found.room.value_or(FoundRoom());
+  analysis.diagnosed = true;
+}
+
 /// The room is heard best once the echoes are out of the way, so the pipeline runs on a copy.
 void add_diagnosis(Analysis& analysis, const Track& track) {
+  const TimeSpan part = analysis.sampled.value_or(TimeSpan{0, analysis.length_s});
   Spool copy(track.rate(), track.channels());
-  copy_track(track, copy);
+  copy_track(track, copy, std::llround(part.from_s * track.rate()), std::llround(part.to_s * track.rate()));
+  analysis.bleed = has_bleed(copy);
   Progress progress;
   const auto show = [&](std::string_view stage, double share) {
     progress.update(fmt::format("listening: {}", stage), share);
   };
-  const Findings found = run_pipeline(copy, {.amount = 0, .threads = available_cores()}, show);
-  analysis.echoes = found.echoes.value_or(std::vector<FoundEcho>());
-  analysis.room = found.room.value_or(FoundRoom());
+  take_findings(analysis, run_pipeline(copy, {.amount = 0, .threads = available_cores()}, show));
 }
 
 }  // namespace
@@ -89,6 +95,27 @@ void add_diagnosis(Analysis& analysis, const Track& track) {
 Analysis analyse_recording(const std::string& name, const Spool& track, bool with_pictures, const Analysis* before) {
   Analysis analysis = measured(name, track, track.speakers());
   if (with_pictures) add_pictures(analysis, track, before);
+  add_diagnosis(analysis, track);
+  return analysis;
+}
+
+Analysis analyse_before_cleaning(const std::string& name, const Spool& track, const CleanSettings& settings) {
+  Analysis analysis = measured(name, track, track.speakers());
+  add_pictures(analysis, track, nullptr);
+  const bool finds_the_same = settings.echoes && !settings.by_textbook && settings.room && !settings.bleed && settings.reference == nullptr;
+  if (!finds_the_same) add_diagnosis(analysis, track);
+  return analysis;
+}
+
+Analysis analyse_after_cleaning(const std::string& name, const Spool& track, const Findings& found, Analysis& before) {
+  constexpr double least_sampled_s = 12;
+  constexpr double sampled_share = 0.06;
+  if (!before.diagnosed) take_findings(before, found);
+  Analysis analysis = measured(name, track, track.speakers());
+  add_pictures(analysis, track, &before);
+  const double length_s = std::max(least_sampled_s, sampled_share * analysis.length_s);
+  const double from_s = std::min(analysis.pictures.excerpt_start_s, analysis.length_s - length_s);
+  if (2 * length_s < analysis.length_s) analysis.sampled = TimeSpan{from_s, from_s + length_s};
   add_diagnosis(analysis, track);
   return analysis;
 }
@@ -123,13 +150,13 @@ std::pair<double, double> response_at(const Analysis& analysis, double hz) {
 
 std::optional<std::string> mend_command(const Analysis& analysis) {
   const bool has_echo = std::ranges::any_of(analysis.echoes, &FoundEcho::removed);
-  if (analysis.acoustics || (!has_echo && !analysis.room.reverberant && !analysis.room.noisy)) return std::nullopt;
+  if (analysis.acoustics || (!has_echo && !analysis.room.reverberant && !analysis.room.noisy && !analysis.bleed)) return std::nullopt;
   const std::string input =
       analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
   const std::string output = input == "-" ? "clean.wav" : cleaned_name(input);
-  const char* only = has_echo ? "" : " --only reverb";
-  return fmt::format("echoform clean {} {}{}{}", shell_word(input), shell_word(output),
-                     analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "");
+  const char* only = has_echo || analysis.bleed ? "" : " --only reverb";
+  return fmt::format("echoform clean {} {}{}{}{}", shell_word(input), shell_word(output),
+                     analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "", analysis.bleed ? " --bleed" : "");
 }
 
 }  // namespace echoform::cli

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "cli/spool.hpp"
+#include "cli/pipeline.hpp"
 #include "common/measure/acoustics.hpp"
 #include "common/measure/levels.hpp"
 #include "common/measure/spectra.hpp"
@@ -33,6 +33,11 @@ struct Analysis {
   Levels levels;
   std::vector<FoundEcho> echoes;
   FoundRoom room;
+  /// Whether its channels are microphones that hear each other.
+  bool bleed = false;
+  /// Whether the echoes and the room have been looked for; and if only in a part, where. Their times count from there.
+  bool diagnosed = false;
+  std::optional<TimeSpan> sampled;
   Pictures pictures;
   /// By the run that makes this report, so no mend is to be offered.
   bool mended = false;
@@ -50,6 +55,10 @@ struct Analysis {
 /// loudest.
 Analysis analyse_recording(const std::string& name, const Spool& track, bool with_pictures,
                            const Analysis* before = nullptr);
+/// For the page of `clean`, which must not take as long again as the cleaning. What that finds completes `before`, and
+/// of the result only a part is listened to.
+Analysis analyse_before_cleaning(const std::string& name, const Spool& track, const CleanSettings& settings);
+Analysis analyse_after_cleaning(const std::string& name, const Spool& track, const Findings& found, Analysis& before);
 /// Throws if it is over `longest_response_s`.
 void check_response_length(const std::string& name, double length_s);
 /// A file's phase counts from its direct sound, a chain's from the impulse.

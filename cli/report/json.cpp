@@ -97,6 +97,7 @@ Json analysis_json(const Analysis& analysis) {
                  {"music", analysis.room.music},
                  {"reverb_spans", spans_json(analysis.room.in_room)},
                  {"music_spans", spans_json(analysis.room.in_music)},
+                 {"bleed", analysis.bleed},
                  {"noisy", analysis.room.noisy},
                  {"noise_under_db", number(analysis.room.noise_under_db)},
                  {"mend", mend ? Json(*mend) : Json()}});

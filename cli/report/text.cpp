@@ -74,6 +74,7 @@ std::string aligned(const Table& table) {
 std::string verdict(const Analysis& analysis) {
   if (!analysis.levels.peak_dbfs) return "This is silent.";
   std::vector sentences{echoes_verdict(analysis.echoes), decay_sentence(analysis)};
+  if (analysis.bleed) sentences.emplace_back("Its channels are microphones that hear each other.");
   std::erase(sentences, "");
   if (sentences.empty())
     return analysis.length_s < 2
@@ -101,8 +102,13 @@ Facts facts_of(const Analysis& analysis) {
     return facts;
   }
   facts.push_back({"Loudness", figure(analysis.levels.loudness_lufs, 1, " LUFS")});
-  append(facts, echoes_found(analysis.echoes, {analysis.length_s, analysis.channels}));
-  append(facts, room_found(analysis.room, {analysis.length_s, analysis.channels}));
+  Extent heard{analysis.length_s, analysis.channels};
+  if (const auto& part = analysis.sampled) {
+    heard.length_s = part->to_s - part->from_s;
+    facts.push_back({"Checked", fmt::format("{:.0f} s of it, from {:.0f} s on", heard.length_s, part->from_s)});
+  }
+  append(facts, echoes_found(analysis.echoes, heard));
+  append(facts, room_found(analysis.room, heard));
   if (analysis.mended) return facts;
   const auto mend = mend_command(analysis);
   facts.push_back(mend ? Fact{"To mend it", *mend} : Fact{"", "Nothing needs mending."});

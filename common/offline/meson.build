@@ -1,4 +1,9 @@
 core_sources += files(
+  'bleed/band_solver.cpp',
+  'bleed/bleed_cleaner.cpp',
+  'bleed/leaks.cpp',
+  'bleed/session.cpp',
+  'bleed/spectrogram.cpp',
   'cancel/offset_search.cpp',
   'cancel/reference_cleaner.cpp',
   'deecho/copy_cleaner.cpp',

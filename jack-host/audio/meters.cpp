@@ -16,12 +16,25 @@ std::string bar(double db) {
                      std::string(std::clamp(static_cast<int>(std::ceil(cells + db / 10)), 0, cells), '#'), cells, db);
 }
 
+/// As " rings 500 2k".
+std::string ringing_bands(const host::Stage& stage) {
+  constexpr float ringing_db = 3;
+  const std::array names{"125", "250", "500", "1k", "2k", "4k", "8k", "16k"};
+  std::string bands;
+  for (size_t k = 0; k < names.size(); ++k) {
+    const auto port = stage.spec().info.find_port(fmt::format("removed_{}", k + 1));
+    if (port && stage.value(*port) > ringing_db) bands += fmt::format(" {}", names[k]);
+  }
+  return bands.empty() ? "" : " rings" + bands;
+}
+
 std::string finding(const host::Stage& stage) {
   const host::PluginInfo& info = stage.spec().info;
   const auto value = [&](const char* symbol) {
     return info.is_ours() && info.find_port(symbol) ? std::optional(stage.value(*info.find_port(symbol)))
                                                     : std::nullopt;
   };
+  if (const auto margin = value("margin")) return value("loop") > 0 ? fmt::format(" {:.0f}dB in hand{}", *margin, ringing_bands(stage)) : " no loop";
   if (const auto reduction = value("reduction"); reduction && stage.has_side_chain())
     return fmt::format(" cancel {:.0f}dB", *reduction);
   if (const auto delay = value("found_delay"))

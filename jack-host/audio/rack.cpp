@@ -20,7 +20,7 @@ constexpr size_t most_tails = 8;
 bool is_remover(const host::Stage& stage) {
   const std::string& uri = stage.spec().info.uri;
   return uri.starts_with("urn:echoform:deecho") || uri.starts_with("urn:echoform:dereverb") ||
-         uri.starts_with("urn:echoform:cancel");
+         uri.starts_with("urn:echoform:cancel") || uri.starts_with("urn:echoform:dehowl");
 }
 
 }  // namespace

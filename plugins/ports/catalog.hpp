@@ -5,6 +5,7 @@
 #include "plugins/ports/comb.hpp"
 #include "plugins/ports/convolver.hpp"
 #include "plugins/ports/deecho.hpp"
+#include "plugins/ports/dehowl.hpp"
 #include "plugins/ports/dereverb.hpp"
 #include "plugins/ports/echo.hpp"
 #include "plugins/ports/flanger.hpp"
@@ -16,6 +17,6 @@
 namespace echoform::ports {
 
 inline constexpr std::array catalog{&comb,     &multidelay, &multitap, &deecho, &reverb, &convolver,
-                                    &dereverb, &echo,       &flanger,  &chorus, &cancel, &hall};
+                                    &dereverb, &echo,       &flanger,  &chorus, &cancel, &hall, &dehowl};
 
 }  // namespace echoform::ports

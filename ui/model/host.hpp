@@ -24,7 +24,8 @@ struct Host {
   const LV2UI_Resize* resize;
   const LV2UI_Request_Value* request_value;
   uintptr_t parent;
-  double scale = 1;
+  /// 0 if the host does not say.
+  double scale = 0;
   double rate = 48000;
 };
 

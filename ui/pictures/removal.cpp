@@ -1,6 +1,7 @@
-// The picture of dereverb and cancel: what is taken out of each octave, now and over the last seconds.
+// The picture of dereverb, cancel and dehowl: what is taken out of each octave, now and over the last seconds.
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "ui/model/scales.hpp"
 #include "ui/pictures/picture.hpp"
@@ -14,7 +15,7 @@ class RemovalPicture : public Picture {
   explicit RemovalPicture(Values& values)
       : Picture(values),
         first_band_(values.find("removed_1").value()),
-        most_db_(values.effect().has_reference ? 60 : 15) {}
+        most_db_(values.effect().name == "cancel" ? 60 : 15) {}
 
   [[nodiscard]] uint64_t revision() const override { return revision_; }
 
@@ -44,7 +45,9 @@ class RemovalPicture : public Picture {
       const Point foot_right = now.place(band + 0.38, 0);
       sketch.canvas.fill({top_left.x, top_left.y, foot_right.x - top_left.x, foot_right.y - top_left.y}, sketch.accent);
     }
-    if (values_.effect().has_reference) {
+    if (values_.find("margin")) {
+      describe_loop(sketch);
+    } else if (values_.effect().has_reference) {
       describe_reference(sketch);
     } else {
       describe_room(sketch);
@@ -54,6 +57,12 @@ class RemovalPicture : public Picture {
  private:
   static constexpr int bands = 8;
   static constexpr int frames = 80;
+
+  void describe_loop(Sketch& sketch) const {
+    const bool found = values_.on("loop");
+    sketch.headline = found ? quantity_text(std::round(values_["margin"]), ports::Unit::db) + " in hand" : "Listening";
+    sketch.detail = found ? "A band that shows below is ringing, and is turned down." : "No loudspeaker is heard in the microphone.";
+  }
 
   void describe_reference(Sketch& sketch) const {
     if (values_.on("reference_silent")) {

@@ -239,4 +239,11 @@ void XWindow::Connection::show(cairo_surface_t* surface, Box part) const {
             static_cast<unsigned>(part.height));
 }
 
+double desktop_scale() {
+  constexpr double usual_dpi = 96;
+  const std::unique_ptr<Display, decltype(&XCloseDisplay)> display(XOpenDisplay(nullptr), XCloseDisplay);
+  const char* dpi = display ? XGetDefault(display.get(), "Xft", "dpi") : nullptr;
+  return dpi != nullptr ? std::clamp(static_cast<double>(std::strtol(dpi, nullptr, 10)) / usual_dpi, 1.0, 4.0) : 1;
+}
+
 }  // namespace echoform::ui

@@ -8,6 +8,9 @@
 
 namespace echoform::ui {
 
+/// The scale that the desktop asks of all programs, by Xft.dpi. For hosts that name none.
+double desktop_scale();
+
 /// Shows a panel, over a connection to the X server that it shares with nobody.
 class XWindow {
  public:

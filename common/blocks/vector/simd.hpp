@@ -1,7 +1,10 @@
 // Compiles a kernel once per instruction set and picks one at run time.
 #pragma once
 
+#include <algorithm>
+#include <cstdlib>
 #include <cstring>
+#include <string_view>
 #include <utility>
 
 #if defined(__clang__) && defined(__x86_64__)
@@ -87,8 +90,15 @@ inline int widest_lanes() noexcept {
   return 4;
 }
 
+/// ECHOFORM_INSTRUCTIONS=avx2 or sse2 holds a processor to that set, to time what others would get.
+inline int allowed_lanes() noexcept {
+  const char* variable = std::getenv("ECHOFORM_INSTRUCTIONS");
+  const std::string_view set = variable != nullptr ? variable : "";
+  return set == "sse2" ? 4 : set == "avx2" ? 8 : max_lanes;
+}
+
 /// Floats per vector. Tests lower it to reach the narrower kernels.
-inline int lanes = widest_lanes();
+inline int lanes = std::min(widest_lanes(), allowed_lanes());
 
 // Each runs a copy of the kernel, whose captures no store can alias and which can therefore stay in registers. Passed
 // by value, the kernel would be written to the stack and read back in other widths, which stalls the processor.

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <optional>
 
+#include "common/blocks/filters/fir.hpp"
 #include "common/removers/cancel/filter_bank.hpp"
 
 namespace echoform::cancel {
@@ -129,6 +130,8 @@ class WhitenedTrack {
 struct Match {
   int64_t start, offset;
   float polarity;
+  /// To be added to the offset.
+  double fraction;
 };
 
 /// Correlates a window of the recording with the reference around an offset.
@@ -161,10 +164,26 @@ class Matcher {
       if (score(lag) > score(best)) best = lag;
     }
     if (std::abs(samples_[best]) < sure_match * chance * fft_.size()) return {};
-    return Match{start, last_offset + reach - best, std::copysign(1.0F, samples_[best])};
+    return Match{start, last_offset + reach - best, std::copysign(1.0F, samples_[best]), -fraction_at(best)};
   }
 
  private:
+  /// Where the correlation really peaks, between its samples.
+  [[nodiscard]] double fraction_at(int lag) const {
+    constexpr int half_width = 12;
+    constexpr int steps = 64;
+    double best = 0;
+    double highest = 0;
+    for (int step = -steps / 2; step <= steps / 2; ++step) {
+      const double fraction = static_cast<double>(step) / steps;
+      double value = 0;
+      for (int k = -half_width; k <= half_width; ++k) value += samples_[(lag + k) & (fft_.size() - 1)] * windowed_sinc(k - fraction, half_width);
+      if (std::abs(value) > highest) best = fraction;
+      highest = std::max(highest, std::abs(value));
+    }
+    return best;
+  }
+
   RealFft fft_;
   Buffer samples_;
   Spectrum heard_, played_;
@@ -190,34 +209,56 @@ int64_t place_of_edit(WhitenedTrack& recording, WhitenedTrack& reference, const 
   return place;
 }
 
+/// Calls `take(match)` for each window that has one.
+template <class Take>
+void search_windows(const Track& track, WhitenedTrack& heard, WhitenedTrack& played, const ProgressCallback& progress, Take take) {
+  played.ignore_faint_frames();
+  Matcher near(window_size / 2);
+  Matcher far(static_cast<int>(far_reach_s * track.rate() / heard.stride()));
+  std::optional<int64_t> offset;
+  const double length = static_cast<double>(track.frames()) / heard.stride();
+  for (int64_t start = 0; static_cast<double>(start) < length; start += window_size) {
+    progress(static_cast<double>(start) / length);
+    // Until the reference is found, a near match may be a mere repeat of a better one far away.
+    std::optional<Match> match = offset ? near.find(heard, played, start, *offset) : std::nullopt;
+    if (!match) match = far.find(heard, played, start, offset.value_or(0));
+    if (!match) continue;
+    offset = match->offset;
+    take(*match);
+  }
+}
+
 }  // namespace
 
 std::vector<OffsetRun> find_offsets(const Track& track, int channel, const Track& reference,
                                     const ProgressCallback& progress) {
   WhitenedTrack heard(track, channel, 1);
   WhitenedTrack played(reference, 0, reference.channels());
-  played.ignore_faint_frames();
   const auto in_frames = [&](int64_t samples) { return std::llround(static_cast<double>(samples) * heard.stride()); };
-  Matcher near(window_size / 2);
-  Matcher far(static_cast<int>(far_reach_s * track.rate() / heard.stride()));
   std::vector<OffsetRun> stretches;
   Match last{};
-  for (int64_t start = 0; in_frames(start) < track.frames(); start += window_size) {
-    progress(static_cast<double>(in_frames(start)) / static_cast<double>(track.frames()));
-    // Until the reference is found, a near match may be a mere repeat of a better one far away.
-    std::optional<Match> match = stretches.empty() ? std::nullopt : near.find(heard, played, start, last.offset);
-    if (!match) match = far.find(heard, played, start, last.offset);
-    if (!match) continue;
-    const int64_t offset = in_frames(match->offset);
+  search_windows(track, heard, played, progress, [&](const Match& match) {
+    const int64_t offset = in_frames(match.offset);
     if (stretches.empty()) stretches.push_back({0, offset});
     const double moved_s = static_cast<double>(offset - stretches.back().offset) / track.rate();
     if (moved_s < -most_earlier_s || moved_s > most_later_s) {
-      const int64_t place = in_frames(place_of_edit(heard, played, last, *match));
+      const int64_t place = in_frames(place_of_edit(heard, played, last, match));
       stretches.push_back({std::clamp<int64_t>(place, stretches.back().start, track.frames()), offset});
     }
-    last = *match;
-  }
+    last = match;
+  });
   return stretches;
+}
+
+std::vector<OffsetMatch> match_windows(const Track& track, int channel, const Track& reference) {
+  WhitenedTrack heard(track, channel, 1);
+  WhitenedTrack played(reference, 0, reference.channels());
+  std::vector<OffsetMatch> matches;
+  search_windows(track, heard, played, [](double) {}, [&](const Match& match) {
+    matches.push_back({heard.stride() * (static_cast<double>(match.start) + window_size / 2.0),
+                       heard.stride() * (static_cast<double>(match.offset) + match.fraction)});
+  });
+  return matches;
 }
 
 }  // namespace echoform::cancel

@@ -23,4 +23,11 @@ inline constexpr double most_later_s = 0.3;
 std::vector<OffsetRun> find_offsets(const Track& track, int channel, const Track& reference,
                                     const ProgressCallback& progress);
 
+/// One window of a few seconds in which the reference was found, in frames of the recording.
+struct OffsetMatch {
+  double middle, offset;
+};
+/// The same search, with each offset to a fraction of a frame.
+std::vector<OffsetMatch> match_windows(const Track& track, int channel, const Track& reference);
+
 }  // namespace echoform::cancel

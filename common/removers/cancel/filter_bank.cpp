@@ -24,6 +24,20 @@ FilterBank::FilterBank(const Grid& grid, int latency_hops)
   noise_loss_ = 1 / (Grid::hops_a_frame * energy(transform_.analysis()) * energy(transform_.synthesis()));
 }
 
+Buffer FilterBank::lag_window(int earliest_lag, int lags) const {
+  const Buffer& analysis = transform_.analysis();
+  const auto size = static_cast<int>(analysis.size());
+  Buffer window(lags);
+  for (int k = 0; k < lags; ++k) {
+    for (int i = 0; i < latency(); ++i) {
+      const int read = size - latency() + i - (earliest_lag + k);
+      if (read >= 0 && read < size) window[k] += analysis[read] * transform_.synthesis()[i];
+    }
+    window[k] *= static_cast<float>(Grid::hops_a_frame) / static_cast<float>(size);
+  }
+  return window;
+}
+
 void FilterBank::analyse(const float* samples, Frame& frame) noexcept {
   transform_.analyse(samples, frame.real.data(), frame.imaginary.data(), static_cast<int>(frame.real.size()));
 }

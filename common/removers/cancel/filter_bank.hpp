@@ -90,6 +90,8 @@ class FilterBank {
   void analyse(const float* samples, Frame& frame) noexcept;
   /// Adds to `latency()` sums, which end where the frame ends.
   void synthesise(const Frame& frame, float* sums) noexcept;
+  /// What a gain on every frame's bins does to sound: the gain's transform, times this at each lag.
+  [[nodiscard]] Buffer lag_window(int earliest_lag, int lags) const;
   /// Frames of random phase overlap less well than those of a sound, and must be this much stronger in power.
   [[nodiscard]] float noise_loss() const noexcept { return noise_loss_; }
 

@@ -116,7 +116,8 @@ void LoudspeakerCurve::learn(const PathFilter& path, const Frame& error, const B
   Column slope{};
   const double kept = 1 - forgetting_;
   for (int k = 0; k < shapes; ++k) {
-    path.apply_early(shaped_[k], heard_[k]);
+    heard_[k].clear();
+    path.apply(0, 0, shaped_[k], 0, heard_[k]);
     slope[k] = product(heard_[k], error) - forgetting_ * straight_evidence * amounts_[k];
     for (int j = 0; j <= k; ++j)
       information_[j][k] = information_[k][j] = kept * information_[k][j] + product(heard_[k], heard_[j]);

@@ -22,6 +22,9 @@ constexpr int most_joint_taps = PathFilter::sources * filter_bands[0].joint_taps
 /// The power that is expected of the first taps, and of the room's after them, with its reverberation time. Larger
 /// learns a live room sooner, and makes more of a near voice while it does.
 constexpr std::array<float, PathFilter::lead + 2> early_profile{0.003F, 0.03F, 1, 0.1F};
+/// The same where the reference is the microphone's own sound of a moment ago. Frames overlap, so the first taps would
+/// predict the performer.
+constexpr std::array<float, PathFilter::lead + 2> causal_profile{0, 0, 0, 0.05F};
 constexpr float room_profile = 0.08F;
 constexpr double profile_rt60_s = 0.8;
 
@@ -38,7 +41,7 @@ int taps_in(const Grid& grid, const Band& band) { return PathFilter::lead + 1 + 
 
 int PathFilter::taps_for(const Grid& grid) noexcept { return taps_in(grid, filter_bands[0]); }
 
-PathFilter::PathFilter(const Grid& grid, int microphones)
+PathFilter::PathFilter(const Grid& grid, int microphones, Onset onset)
     : microphones_(microphones),
       profile_(taps_for(grid)),
       steps_(microphones, Frame(grid.row_size)),
@@ -60,7 +63,7 @@ PathFilter::PathFilter(const Grid& grid, int microphones)
     const double seconds = (tap - lead) * grid.hop_s();
     profile_[tap] = room_profile * static_cast<float>(std::pow(10, -6 * seconds / profile_rt60_s));
   }
-  std::ranges::copy(early_profile, profile_.begin());
+  std::ranges::copy(onset == Onset::aligned ? early_profile : causal_profile, profile_.begin());
 }
 
 void PathFilter::reset() noexcept {
@@ -241,19 +244,34 @@ void PathFilter::correct(const Frames& error, const Buffer& weights) noexcept {
   }
 }
 
-void PathFilter::apply_early(const FrameHistory& signal, Frame& result) const noexcept {
-  result.clear();
+void PathFilter::apply(int microphone, int source, const FrameHistory& signal, int ahead, Frame& result) const noexcept {
+  simd::dispatch([&]<class Lanes>(Lanes) {
+    using Bins = Complexes<Lanes>;
+    for (int bin = 0; bin < std::ssize(result.real); bin += Lanes::count) {
+      const Group& group = groups_[bin / group_width];
+      const Cell* filter = &group.filters[(microphone * sources + source) * group.taps];
+      Bins sum = Bins::load(result, bin);
+      for (int tap = ahead; tap < std::min(signal.size() + ahead, group.taps); ++tap)
+        sum = sum + Bins::load(signal[tap - ahead], bin).times_conjugate(Bins::load(filter[tap], bin % group_width));
+      sum.store(result, bin);
+    }
+  });
+}
+
+void PathFilter::read_tap(int microphone, int source, int tap, Frame& gains) const noexcept {
+  for (const Group& group : groups_) {
+    const Cell& cell = group.filters[(microphone * sources + source) * group.taps + tap];
+    std::ranges::copy(cell.real, &gains.real[group.first_bin]);
+    std::ranges::transform(cell.imaginary, &gains.imaginary[group.first_bin], std::negate());
+  }
+}
+
+void PathFilter::read_misfit(Buffer& misfit) const noexcept {
+  std::ranges::fill(misfit, 0.0F);
   simd::dispatch([&](auto) {
-    for (size_t number = 0; number < result.real.size() / group_width; ++number) {
-      const Group& group = groups_[number];
-      for (int tap = 0; tap < std::min(signal.size(), group.taps); ++tap) {
-        const Cell& filter = group.filters[tap];
-        const Frame& frame = signal[tap];
-        simd::for_each(group_width, [&, first = group.first_bin](int lane) {
-          const int bin = first + lane;
-          result.set(bin, result.at(bin) + times(frame.at(bin), {filter.real[lane], -filter.imaginary[lane]}));
-        });
-      }
+    for (const Group& group : groups_) {
+      for (int tap = 0; tap < group.taps; ++tap)
+        simd::for_each(group_width, [&](int lane) { misfit[group.first_bin + lane] += group.terms[tap].variance[lane]; });
     }
   });
 }

@@ -19,7 +19,10 @@ class PathFilter {
   /// Of the longest filter.
   static int taps_for(const Grid& grid) noexcept;
 
-  PathFilter(const Grid& grid, int microphones);
+  /// The direct sound falls on the tap after the lead, or at any time after that, in a loop.
+  enum class Onset { aligned, in_loop };
+
+  PathFilter(const Grid& grid, int microphones, Onset onset = Onset::aligned);
   /// Forgets the path.
   void reset() noexcept;
   /// Keeps the path as a guess, but is ready for any other whose power gain is about `gain`.
@@ -44,8 +47,12 @@ class PathFilter {
   /// Learns from what was left of the last prediction. `weights` is the inverse of the power that was expected of it.
   void correct(const Frames& error, const Buffer& weights) noexcept;
   void skip_correction() noexcept;
-  /// What the first few taps make of another signal at the first microphone.
-  void apply_early(const FrameHistory& signal, Frame& result) const noexcept;
+  /// Adds to `result` what one path makes of another signal, `ahead` frames from now, by the taps that reach back to it.
+  void apply(int microphone, int source, const FrameHistory& signal, int ahead, Frame& result) const noexcept;
+  /// One tap of a path, as gains on the bins.
+  void read_tap(int microphone, int source, int tap, Frame& gains) const noexcept;
+  /// By bin, the power gain by which the first source's paths are likely to be wrong.
+  void read_misfit(Buffer& misfit) const noexcept;
 
  private:
   /// One complex number for each bin of a group.

@@ -8,9 +8,12 @@ build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-de
   libebur128-dev libpng-dev libpipewire-0.3-dev libspa-0.2-dev libx11-dev libcairo2-dev)
 demo_packages=(sox pocketsphinx-testdata)
 python_check_packages=(flake8 mypy python3-numpy)
-test_packages=(libboost-test-dev libzita-convolver-dev clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
-  ffmpeg chromium dpkg-dev file groff-base swh-lv2 mda-lv2 x42-plugins libspeexdsp-dev libwebrtc-audio-processing-dev
-  pipewire-bin pipewire-jack wireplumber xvfb libxtst-dev fonts-dejavu-core)
+test_build_packages=(libboost-test-dev libzita-convolver-dev libspeexdsp-dev libwebrtc-audio-processing-dev libxtst-dev)
+sound_packages=(pocketsphinx-testdata alsa-utils fillets-ng-data-nl sonic-pi-samples)
+test_packages=("${test_build_packages[@]}" "${sound_packages[@]}"
+  clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
+  ffmpeg chromium dpkg-dev file groff-base swh-lv2 mda-lv2 x42-plugins
+  pipewire-bin pipewire-jack wireplumber xvfb fonts-dejavu-core)
 
 is_installed() { [[ $(dpkg-query -W -f='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 

@@ -2,38 +2,65 @@
 #include <fmt/format.h>
 
 #include <cstdlib>
+#include <sstream>
 
 #include "tests/bench/canceller_subjects.hpp"
 #include "tests/bench/cancellers.hpp"
 #include "tests/bench/halls.hpp"
 #include "tests/bench/timing.hpp"
+#include "tests/support/process.hpp"
 
 namespace echoform::bench {
 namespace {
 
 test::Signal room(double seconds) { return test::decaying_noise(2 * seconds, seconds, rate, 0.01F); }
 
-/// Speech with something for both removers to work on.
-test::Signal echoing_speech() {
+test::Signal roomy_speech() {
   test::Signal voice = test::convolved(test::speech(rate, 24), test::decaying_noise(0.6, 0.6, rate, 0.02F));
   voice.resize(size_t{24} * rate);
-  return test::mixed(voice, test::delayed(voice, 11000), 0.6);
+  return voice;
 }
 
+/// Speech with something for each remover to work on.
+test::Signal echoing_speech() { return test::mixed(roomy_speech(), test::delayed(roomy_speech(), 11000), 0.6); }
+
 void removal() {
-  fmt::print(
-      "| 64-frame blocks | ns a frame | over LSP's | 99.9th-percentile block, us | over LSP's "
-      "|\n|---|---|---|---|---|\n");
+  fmt::print("| 64-frame blocks | ns a frame | over LSP's | 99.9th-percentile block, us | over LSP's |\n|---|---|---|---|---|\n");
   const SubjectPtr lsp = lsp_convolver(room(3));
-  const SubjectPtr deecho = plugin("deecho");
-  const SubjectPtr dereverb = plugin("dereverb");
-  const auto costs = time_blocks({lsp.get(), deecho.get(), dereverb.get()}, echoing_speech(), 64);
-  size_t k = 0;
-  for (const char* name : {"LSP `impulse_responses_mono`, 3 s", "`deecho`", "`dereverb`"}) {
-    const Cost cost = costs[k++];
-    fmt::print("| {} | {:.0f} | {:.2f} | {:.1f} | {:.2f} |\n", name, cost.mean_ns_per_frame,
-               cost.mean_ns_per_frame / costs[0].mean_ns_per_frame, cost.block_999_us,
-               cost.block_999_us / costs[0].block_999_us);
+  const auto print_row = [&](const char* name, const SubjectPtr& ours, const test::Signal& input) {
+    const auto costs = time_blocks({lsp.get(), ours.get()}, input, 64);
+    fmt::print("| {} | {:.0f} | {:.2f} | {:.1f} | {:.2f} |\n", name, costs[1].mean_ns_per_frame,
+               costs[1].mean_ns_per_frame / costs[0].mean_ns_per_frame, costs[1].block_999_us, costs[1].block_999_us / costs[0].block_999_us);
+  };
+  const test::Signal played = test::speech(rate, 24);
+  print_row("`deecho`, with an echo", plugin("deecho"), echoing_speech());
+  print_row("`deecho`, with none", plugin("deecho"), played);
+  print_row("`dereverb`", plugin("dereverb", {{"noise", 1}}), roomy_speech());
+  print_row("`cancel`", our_canceller(played, played, ECHOFORM_BUNDLES), test::delayed(roomy_speech(), 2000));
+  print_row("`dehowl`", plugin("dehowl"), roomy_speech());
+}
+
+void cleaning() {
+  const test::InScratchFolder scratch;
+  test::Signal voice;
+  for (int k = 0; k < 4; ++k) voice = test::joined(voice, echoing_speech());
+  test::write_audio("two.wav", {{voice, test::delayed(voice, 20)}, rate, SF_FORMAT_WAV | SF_FORMAT_PCM_16});
+  test::Signals table(4);
+  for (size_t k = 0; k < table.size(); ++k) {
+    for (size_t turn = 0; turn < 16; ++turn) {
+      const test::Signal talk = test::speech(rate, 6, static_cast<double>(turn));
+      const test::Signal bleed = test::convolved(talk, test::delayed(test::decaying_noise(0.4, 0.4, rate, 0.02F, 4 * k + turn % 4), 200));
+      table[k] = test::joined(table[k], turn % 4 == k ? talk : test::part(test::scaled(bleed, 0.2), 0, talk.size()));
+    }
+  }
+  test::write_audio("four.wav", {table, rate, SF_FORMAT_WAV | SF_FORMAT_PCM_16});
+  fmt::print("| `clean` | times faster than real time | peak memory, MB |\n|---|---|---|\n");
+  for (const char* words : {"two.wav --noise", "two.wav --noise --html page.html", "two.wav --only echo", "four.wav", "four.wav --bleed"}) {
+    std::istringstream figures(test::succeed(fmt::format("/usr/bin/time -o cost -f '%e %M' echoform clean {} out.wav --force >said; cat cost", words)));
+    double seconds = 0;
+    double kilobytes = 0;
+    figures >> seconds >> kilobytes;
+    fmt::print("| `{}` | {:.1f} | {:.0f} |\n", words, static_cast<double>(voice.size()) / rate / seconds, kilobytes / 1000);
   }
 }
 
@@ -141,9 +168,9 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},           {"cancellers", bench::cancellers},
                                                  {"compilers", bench::compilers},     {"delays", bench::delays},
                                                  {"convolution", bench::convolution}, {"halls", bench::halls},
-                                                 {"removal", bench::removal}};
+                                                 {"removal", bench::removal}, {"cleaning", bench::cleaning}};
   if (argc > 1 && !tables.contains(argv[1]))
-    throw std::invalid_argument("the tables are blocks, cancellers, compilers, convolution, delays, halls and removal");
+    throw std::invalid_argument("the tables are blocks, cancellers, cleaning, compilers, convolution, delays, halls and removal");
   for (const auto& [name, print] : tables) {
     if (argc > 1 && name != argv[1]) continue;
     print();

@@ -108,5 +108,11 @@ BOOST_AUTO_TEST_CASE(list_shows_effects_controls_and_presets) {
   BOOST_TEST(fails_with("echoform list multitab", 2, "did you mean 'multitap'?"));
 }
 
+BOOST_AUTO_TEST_CASE(a_control_that_does_nothing_is_warned_of) {
+  write_audio("in.wav", {{noise(100)}});
+  BOOST_TEST(contains(shell("echoform render in.wav out.wav --no-tail hall freeze=on damping=0.5").err, "damping does nothing"));
+  BOOST_TEST(shell("echoform render in.wav out.wav --no-tail hall damping=0.5").err.empty());
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace echoform::test

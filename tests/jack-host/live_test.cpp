@@ -134,5 +134,18 @@ BOOST_AUTO_TEST_CASE(with_no_server_it_says_how_to_start_one) {
   BOOST_TEST(fails_with("JACK_DEFAULT_SERVER=echoform-test-absent echoform live comb", 1, "pw-jack"));
 }
 
+BOOST_AUTO_TEST_CASE(dehowl_holds_a_loop_that_a_second_client_closes, *boost::unit_test::label("other_programs")) {
+  const Signal voice = speech(48000, 12);
+  write_audio("near.wav", {{scaled(voice, 0.2)}});
+  LiveRun stage("--no-connect --record out.wav dehowl");
+  const LiveRun room("--name room --in echoform:out_1 --out echoform:in_1 echo delay=10 dry=off wet=3 feedback=0");
+  BOOST_TEST(Process("exec echoform live --name mouth --play near.wav --out echoform:in_1").wait().status == 0);
+  stage.quit();
+  // Untreated, it would gain 3 dB on each round of some 40 ms.
+  const Signal out = read_audio("out.wav").channels[0];
+  const double level_db = db(energy(part(out, out.size() - 192000)) / energy(part(scaled(voice, 0.2), 384000)));
+  BOOST_TEST(std::abs(level_db) < 10);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
 }  // namespace echoform::test

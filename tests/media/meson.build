@@ -3,5 +3,6 @@ test_sources += files(
   'files_test.cpp',
   'metadata_test.cpp',
   'reading_test.cpp',
+  'timing_test.cpp',
   'writing_test.cpp',
 )

@@ -92,6 +92,14 @@ BOOST_AUTO_TEST_CASE(it_gives_the_samples_of_the_two_plugins_in_any_blocks) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_microphone_with_one_channel_inverted_keeps_its_level) {
+  const Signal voice = speech(16000, 2);
+  const LoadedAec plugin;
+  BOOST_REQUIRE(plugin.init({{"amount", "0"}, {"noise", "0"}, {"mono", "true"}}, 2, 16000) == 0);
+  const Signal out = plugin.run({voice, scaled(voice, -1)}, {Signal(voice.size())}, 256)[0];
+  BOOST_TEST(sdr(part(voice, 1600, 30000), part(out, 1600 + latency_of_aec(16000))) > 60);
+}
+
 BOOST_AUTO_TEST_CASE(it_refuses_what_it_cannot_do_and_survives_bad_samples) {
   const LoadedAec plugin;
   for (const char* value : {"2", "nan", "loud", ""}) BOOST_TEST(plugin.init({{"noise", value}}) == -EINVAL);

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "tests/support/loudspeakers.hpp"
+#include "tests/support/recordings.hpp"
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {
@@ -37,14 +38,15 @@ double voice_sdr(View voice, View output, double from_s, double to_s) {
   return sdr(seconds_of(voice, rate, from_s, to_s), seconds_of(output, rate, from_s, to_s));
 }
 
-BOOST_AUTO_TEST_CASE(finds_any_delay_up_to_half_a_second) {
+BOOST_AUTO_TEST_CASE(finds_any_delay_up_to_a_second) {
   const Signal far = far_voice(5);
-  for (const double delay_ms : {0.0, 3.0, 20.0, 163.0, 500.0}) {
+  for (const double delay_ms : {0.0, 3.0, 20.0, 163.0, 500.0, 1000.0}) {
     BOOST_TEST_INFO_SCOPE(delay_ms << " ms");
     const Signal microphone = echo_of(far, rate, {.delay_s = delay_ms / 1000});
     Rig rig("cancel", rate);
     const Signal output = cancelled(rig, microphone, far);
-    BOOST_TEST(std::abs(rig.get("found_delay") - delay_ms) < 0.1);
+    BOOST_TEST(std::abs(rig.get("found_delay") - std::min(delay_ms, 520.0)) < 0.1);
+    BOOST_TEST(std::abs(rig.get("long_delay") - delay_ms) < 0.1);
     BOOST_TEST(loss_db(microphone, output, rate, 3, 4.9) > 38);
     BOOST_TEST(rig.get("reduction") > 30);
     BOOST_TEST(rig.get("removed_3") > 30);
@@ -119,6 +121,17 @@ BOOST_AUTO_TEST_CASE(recovers_from_a_jump_a_move_and_the_volume_knob) {
     const Signal microphone = mixed(before, starting_at(mixed(echo_of(far, rate, changed), before, -1), rate, 4));
     BOOST_TEST(loss_db(microphone, cancelled(microphone, far), rate, 4.6, 7.9) > 25,
                changed.delay_s << " s, gain " << changed.gain << ", room " << changed.seed);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_second_holds_after_a_step_of_gain_and_in_a_long_room) {
+  const Signal far = far_voice(10);
+  const Signal echo = echo_of(far, rate, {.gain = 0.2});
+  const Signal stepped = starting_at(echo, rate, 5);
+  const Signal distant = heard_through(far, scaled(delayed(box_room(1, rate, 1, 2.5), 800), 0.1));
+  for (const Signal& microphone : {mixed(echo, stepped, 2), mixed(echo, stepped, -0.7), distant}) {
+    const Signal output = cancelled(microphone, far);
+    for (int at_s = 2; at_s < 9; ++at_s) BOOST_TEST(loss_db(microphone, output, rate, at_s, at_s + 1) > 25, at_s << " s");
   }
 }
 

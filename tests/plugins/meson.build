@@ -4,6 +4,7 @@ test_sources += files(
   'convolver_test.cpp',
   'deecho_kinds_test.cpp',
   'deecho_test.cpp',
+  'dehowl_test.cpp',
   'delays_test.cpp',
   'dereverb_test.cpp',
   'echo_test.cpp',

@@ -11,12 +11,8 @@
 #include "tests/support/files.hpp"
 
 namespace echoform::test {
-namespace {
 
-using Spectrum = std::vector<std::complex<double>>;
-
-/// A plain radix-2 FFT in place. Forward leaves the bins in bit-reversed order, which is how the inverse takes them.
-void transform(Spectrum& x, bool forward) {
+void transform(Bins& x, bool forward) {
   for (size_t step = 1; step < x.size(); step *= 2) {
     const size_t half = forward ? x.size() / 2 / step : step;
     const auto turn = std::polar(1.0, (forward ? -1 : 1) * std::numbers::pi / static_cast<double>(half));
@@ -31,7 +27,12 @@ void transform(Spectrum& x, bool forward) {
   }
 }
 
-}  // namespace
+Signal resampled(View signal, double from_rate, double to_rate) {
+  Signal result(static_cast<size_t>(static_cast<double>(signal.size()) * to_rate / from_rate));
+  size_t made = 0;
+  soxr_oneshot(from_rate, to_rate, 1, signal.data(), signal.size(), nullptr, result.data(), result.size(), &made, nullptr, nullptr, nullptr);
+  return result;
+}
 
 Signal noise(size_t frames, unsigned seed, float peak) {
   std::mt19937 random(seed);
@@ -98,9 +99,9 @@ Signal mixed(Signal first, View second, double second_gain) {
 
 Signal convolved(View signal, View response) {
   Signal result(signal.size() + response.size() - 1);
-  Spectrum a(signal.begin(), signal.end());
-  Spectrum b(response.begin(), response.end());
-  for (Spectrum* x : {&a, &b}) {
+  Bins a(signal.begin(), signal.end());
+  Bins b(response.begin(), response.end());
+  for (Bins* x : {&a, &b}) {
     x->resize(std::bit_ceil(result.size()));
     transform(*x, true);
   }

@@ -1,6 +1,7 @@
 // Test signals, and plain measures of them that share no code with the product.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,6 +12,11 @@ namespace echoform::test {
 using Signal = std::vector<float>;
 using Signals = std::vector<Signal>;
 using View = std::span<const float>;
+using Bins = std::vector<std::complex<double>>;
+
+/// A plain radix-2 FFT in place. Forward leaves the bins in bit-reversed order, which is how the inverse takes them.
+void transform(Bins& x, bool forward);
+Signal resampled(View signal, double from_rate, double to_rate);
 
 Signal noise(size_t frames, unsigned seed = 1, float peak = 0.25F);
 Signal sine(size_t frames, double hz, double rate, float peak = 0.25F);

@@ -76,7 +76,8 @@ BOOST_AUTO_TEST_CASE(it_keeps_the_microphone_that_was_in_use_or_takes_the_one_th
     BOOST_REQUIRE(eventually([&] { return contains(succeed(there + "pw-metadata 0 default.audio.source"), name); }));
   };
   const auto listens_to = [&](const std::string& name) {
-    return eventually([&] { return contains(shell(there + "echoform microphone status").out, "microphone:   " + name); });
+    return eventually(
+        [&] { return contains(shell(there + "echoform microphone status").out, "microphone:   " + name); });
   };
   succeed(there + "echoform microphone on");
   BOOST_TEST(listens_to("mic"));
@@ -93,7 +94,7 @@ BOOST_AUTO_TEST_CASE(it_keeps_the_microphone_that_was_in_use_or_takes_the_one_th
 }
 
 BOOST_AUTO_TEST_CASE(the_server_starts_it_from_any_folder) {
-  succeed(R"(mkdir "Zoë's \$tools" && cp "$(type -p echoform)" Zo*)");
+  succeed(R"sh(mkdir "Zoë's \$tools" && cp "$(type -p echoform)" Zo*)sh");
   succeed(there + "./Zo*/echoform microphone on");
   stop();
   start();

@@ -29,7 +29,7 @@ std::vector<Stamp> read_stamps(const Contents& contents, const Stream& track, co
   Command command = track_command(contents, track);
   const std::string measure = "astats=metadata=1:reset=1:measure_perchannel=none:measure_overall=Number_of_samples";
   const std::string print = "ametadata=print:key=lavfi.astats.Overall.Number_of_samples:file=-";
-  command.add({"-af", fmt::format("aresample={},asettb=sr,{},{}", track.shape.rate, measure, print)});
+  command.add({"-af", fmt::format("aresample={},asettb=1/sr,{},{}", track.shape.rate, measure, print)});
   command.add({"-f", "null", "-"});
   Child child(command, Child::Pipe::from_child);
   const int64_t first_frame = std::llround(static_cast<double>(track.start_ms) * track.shape.rate / 1000);

@@ -84,8 +84,8 @@ std::vector<Run> plan_runs(const std::vector<Stamp>& stamps, int rate) {
   const std::vector<Stamp> gaps = take_out_steps(smooth, rate);
   const std::vector<Knot> knots = drift_of(smooth, rate);
 
-  // What lies before the start is a codec's lead-in.
-  const int64_t lead = stamps[0].lateness;
+  // What lies before the start is a codec's lead-in. No time stamp may cost more sound than that.
+  const int64_t lead = std::max(stamps[0].lateness, static_cast<int64_t>(-longest_overlap_s * rate));
   std::vector<Run> runs{{0, true}};
   Run run{std::max<int64_t>(lead, 0), false, static_cast<double>(std::max<int64_t>(-lead, 0))};
   // Where the input's frame 0 would be, with the gaps so far.

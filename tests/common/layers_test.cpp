@@ -10,10 +10,25 @@ namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(layers)
 
 /// Each may use those before it.
-const std::vector<std::string> order{"common/blocks/",  "common/spectral/", "common/learned/", "common/measure/", "common/effects/",
-                                     "common/removers/", "common/offline/",  "media/",          "plugins/ports/",  "plugins/",
-                                     "ui/",             "ttl/",             "chain/",          "jack-host/",      "pipewire/",
-                                     "cli/report/",     "cli/clean/",       "cli/commands/",   "cli/main"};
+const std::vector<std::string> order{"common/blocks/",
+                                     "common/spectral/",
+                                     "common/learned/",
+                                     "common/measure/",
+                                     "common/effects/",
+                                     "common/removers/",
+                                     "common/offline/",
+                                     "media/",
+                                     "plugins/ports/",
+                                     "plugins/",
+                                     "ui/",
+                                     "ttl/",
+                                     "chain/",
+                                     "jack-host/",
+                                     "pipewire/",
+                                     "cli/report/",
+                                     "cli/clean/",
+                                     "cli/commands/",
+                                     "cli/main"};
 
 bool may_include(const std::string& file, const std::string& header) {
   const auto layer_of = [](const std::string& path) {
@@ -21,7 +36,7 @@ bool may_include(const std::string& file, const std::string& header) {
     // The rest of cli/ lies under its reports.
     return found != order.end() ? found : std::ranges::find(order, "pipewire/");
   };
-  if (file.starts_with("ui/") && layer_of(header) == std::ranges::find(order, "plugins/")) return false;
+  if (file.starts_with("ui/") && header.starts_with("plugins/adapter/")) return false;
   return header == "cli/commands/commands.hpp" || layer_of(header) <= layer_of(file);
 }
 

@@ -21,9 +21,9 @@ size_t holes_in(const Signal& tone) {
 /// A tone in packets of 20 ms, each moved to the time `pts`.
 Heard retimed(const std::string& pts, size_t seconds) {
   write_audio("tone.wav", {{sine(seconds * 48000, 1000, 48000)}});
-  ffmpeg("-i tone.wav -af asetnsamples=960 -c:a pcm_s16le even.mka");
-  ffmpeg(fmt::format("-i even.mka -c copy -bsf:a 'setts=ts={}' odd.mka", pts));
-  return hear("odd.mka");
+  ffmpeg(picture + std::string("-i tone.wav -af asetnsamples=960 -c:v mpeg4 -c:a pcm_s16le even.mkv"));
+  ffmpeg(fmt::format("-i even.mkv -c copy -bsf:a 'setts=ts={}' odd.mkv", pts));
+  return hear("odd.mkv");
 }
 
 BOOST_AUTO_TEST_CASE(wobble_is_ignored_drift_is_followed_and_only_a_true_gap_is_filled) {
@@ -40,7 +40,7 @@ BOOST_AUTO_TEST_CASE(a_change_of_channels_leaves_no_hole) {
   write_audio("tone.wav", {{sine(96000, 1000, 48000)}});
   ffmpeg("-i tone.wav -af 'pan=stereo|c0=c0|c1=c0' first.ac3");
   ffmpeg("-i tone.wav -af 'pan=5.1|c0=c0|c1=c0|c2=c0' second.ac3");
-  ffmpeg("-i concat:first.ac3\\|second.ac3 -c copy both.ts");
+  ffmpeg(picture + std::string("-i concat:first.ac3\\|second.ac3 -c:a copy both.ts"));
   const Heard heard = hear("both.ts");
   BOOST_TEST(std::abs(static_cast<double>(heard.channels[0].size()) / 48000 - 4) < 0.1);
   BOOST_TEST((holes_in(heard.channels[0]) < 8 && !contains(heard.said, "damaged")), heard.said);
@@ -51,7 +51,9 @@ BOOST_AUTO_TEST_CASE(a_late_sound_track_stays_as_late) {
   for (const std::string name : {"late.mkv", "late.webm"}) {
     ffmpeg(picture + ("-itsoffset 1.2 -i tone.wav -c:v libvpx " + name));
     convert(name, "out-" + name);
-    const std::string start = succeed("ffprobe -v error -select_streams a -show_entries stream=start_time -of csv=p=0 out-" + name);
+    const std::string start =
+        succeed("ffprobe -v error -select_streams a -show_entries stream=start_time -of csv=p=0 out-" + name);
+    BOOST_TEST(energy(hear("out-" + name).channels[0]) == 24000 / 32.0, boost::test_tools::tolerance(0.1));
     BOOST_TEST(std::abs(std::stod(start) - 1.2) < 0.015, name);
   }
 }
@@ -61,7 +63,9 @@ BOOST_AUTO_TEST_CASE(a_rotation_is_kept_or_named) {
   // The way to set it changed in ffmpeg 6.
   if (shell("ffmpeg -nostdin -display_rotation 90 -i plain.mov -c copy turned.mov").status != 0)
     ffmpeg("-i plain.mov -c copy -metadata:s:v rotate=90 turned.mov");
-  const auto is_turned = [](const std::string& name) { return contains(succeed("ffprobe -v error -show_streams " + name), "rotation="); };
+  const auto is_turned = [](const std::string& name) {
+    return contains(succeed("ffprobe -v error -show_streams " + name), "rotation=");
+  };
   BOOST_REQUIRE(is_turned("turned.mov"));
   BOOST_TEST((convert("turned.mov", "out.mov").empty() && is_turned("out.mov")));
   const std::string said = convert("turned.mov", "out.mkv");

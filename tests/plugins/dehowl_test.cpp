@@ -28,7 +28,8 @@ BOOST_AUTO_TEST_CASE(it_holds_a_voice_where_the_bare_loop_howls) {
     const Signal output = Stage(rig, stage_path(1, rate)).perform(voice, 10);
     BOOST_TEST(estoi(part(voice, 5 * second), part(output, 5 * second), rate) > 0.85, name);
     BOOST_TEST(std::abs(level_db(part(output, second), part(voice, second))) < 2, name);
-    BOOST_TEST((rig.get("loop") == 1 && rig.get("margin") > 0), name);
+    BOOST_TEST((rig.get("loop") == 1 && rig.get("margin") > 0),
+               name << " " << rig.get("loop") << " " << rig.get("margin"));
   }
 }
 
@@ -46,7 +47,8 @@ BOOST_AUTO_TEST_CASE(it_follows_the_fader_and_a_move_and_lets_go_when_the_loudsp
 }
 
 BOOST_AUTO_TEST_CASE(with_no_loudspeaker_speech_music_and_held_notes_pass) {
-  for (const Signal& sound : {real_voice(0, rate, 6), real_music(0, rate, 6), real_music(2, rate, 6), held_note(rate, 6)}) {
+  for (const Signal& sound :
+       {real_voice(0, rate, 6), real_music(0, rate, 6), real_music(2, rate, 6), held_note(rate, 6)}) {
     Rig rig("dehowl", rate);
     const Signal output = rig.run(sound);
     BOOST_TEST(sdr(part(sound, 0, 5 * second), part(output, static_cast<size_t>(rig.get("latency")))) > 30);
@@ -69,14 +71,17 @@ BOOST_AUTO_TEST_CASE(the_side_chain_takes_the_backing_track_out_too) {
   stage.backing = real_music(1, rate, 10);
   const Signal output = stage.perform(voice, 6);
   const Signal spill = mixed(voice, heard_through(stage.backing, stage.path));
-  BOOST_TEST(estoi(part(voice, 5 * second), part(output, 5 * second), rate) > estoi(part(voice, 5 * second), part(spill, 5 * second), rate) + 0.1);
+  BOOST_TEST(estoi(part(voice, 5 * second), part(output, 5 * second), rate) >
+             estoi(part(voice, 5 * second), part(spill, 5 * second), rate) + 0.1);
 }
 
 BOOST_AUTO_TEST_CASE(no_abuse_makes_it_louder_than_it_would_be_bypassed) {
   const char* asked = std::getenv("ECHOFORM_ORDEAL_MINUTES");
   const size_t frames = (asked != nullptr ? std::stoul(asked) : 1) * 60 * second;
-  const Signals sounds{Signal(3 * second), sine(3 * second, 700, rate, 0.3F), Signal(3 * second, 0.5F), noise(3 * second, 2, 1),
-                       real_voice(1, rate, 3), real_music(0, rate, 3), impulse(3 * second)};
+  const Signals sounds{Signal(3 * second),       sine(3 * second, 700, rate, 0.3F),
+                       Signal(3 * second, 0.5F), noise(3 * second, 2, 1),
+                       real_voice(1, rate, 3),   real_music(0, rate, 3),
+                       impulse(3 * second)};
   const Signals paths{stage_path(1, rate), stage_path(2, rate), stage_path(3, rate)};
   std::mt19937 random(1);
   Rig rig("dehowl", rate);
@@ -90,7 +95,8 @@ BOOST_AUTO_TEST_CASE(no_abuse_makes_it_louder_than_it_would_be_bypassed) {
     ours.path = bare.path = paths[random() % paths.size()];
     const double bare_energy = energy(bare.perform(source, gain_db));
     // The first moments still belong to the last ordeal.
-    BOOST_TEST(energy(ours.perform(source, gain_db)) <= 1.6 * bare_energy + 0.1 * last_energy, "after " << done / second << " s, at " << gain_db << " dB");
+    BOOST_TEST(energy(ours.perform(source, gain_db)) <= 1.6 * bare_energy + 0.1 * last_energy,
+               "after " << done / second << " s, at " << gain_db << " dB");
     last_energy = bare_energy;
   }
 }

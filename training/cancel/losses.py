@@ -15,9 +15,9 @@ PHASE_SHARE = 0.3
 # Echo that no near voice covers is heard at once, and the noise remover behind would take it for a voice.
 ALONE_WEIGHT = 2.5
 # A word that is turned down is worse than the same amount of echo under it.
-DAMAGE_WEIGHT = 1.6
-SNR_WEIGHT, NOISE_WEIGHT, VERDICT_WEIGHT = 0.0006, 0.004, 0.01
-LEAST_ERROR = 0.001
+DAMAGE_WEIGHT = 2
+SNR_WEIGHT, NOISE_WEIGHT, VERDICT_WEIGHT = 0.002, 0.004, 0.01
+LEAST_ERROR = 0.0005
 
 
 def gain_of(odds: Tensor) -> Tensor:

@@ -10,7 +10,7 @@ from cancel import devices
 from composer import NOISES, Composer, choose, switch, turns
 
 # At a table, the reference is another talker's microphone.
-KINDS = {"loudspeaker": 0.76, "headphones": 0.12, "table": 0.12}
+KINDS = {"loudspeaker": 0.7, "headphones": 0.11, "table": 0.19}
 NEAR_SIDES = {"silent": 0.2, "now and then": 0.55, "throughout": 0.25}
 FAR_MUSIC, FAR_NOISE, FAR_PAUSES, STEREO, NEAR_MUSIC, NEAR_CLATTER = 0.2, 0.5, 0.4, 0.08, 0.04, 0.15
 MOVING, LONG_DELAY, PLUGGED_IN, GAIN_STEP, LEVELLER, OVERLOAD = 0.3, 0.08, 0.05, 0.06, 0.07, 0.08
@@ -54,7 +54,7 @@ def near_side(composer: Composer, random: Random, samples: int, rate: int, kind:
 
 def echo_of(random: Random, played: Audio, rate: int) -> Audio:
     """`played` is [channel][sample]."""
-    badness = random.choice([0, 1, 2], p=[0.2, 0.55, 0.25])
+    badness = random.choice([0, 1, 2], p=[0.3, 0.5, 0.2])
     nearness_db, moves = random.uniform(0, 14), random.random() < MOVING
     heard = np.zeros(played.shape[1], "f4")
     for channel in played:
@@ -98,7 +98,7 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     loudest = max(float(echo.std()), 0.5)
     noise = composer.one_noise(random, fast, rate, choose(random, STEADY_NOISES))
     noise = noise + 0.1 * noises.steady(random, fast, rate)
-    noise = unit(noise) * (np.sqrt(loudest) * gain(-random.uniform(10, 62)))
+    noise = unit(noise) * (np.sqrt(loudest) * gain(-random.uniform(10, 75)))
     level = microphone_gain(random, echo + near + noise, rate)
     heard = level * (echo + near + noise)
     if kind == "loudspeaker" and random.random() < OVERLOAD:

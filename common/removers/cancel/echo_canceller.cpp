@@ -23,8 +23,16 @@ constexpr float harmful_growth = 1.3F;
 constexpr double harm_s = 0.25;
 /// Where the reference hears the near voice too, the path is watched for change only while so little is left.
 constexpr float mutual_left = 0.3F;
-/// Before the delay is found, the network acts only when it is this sure of an echo. Headphones must lose nothing.
-constexpr float sure_of_echo = 0.97F;
+/// And its prediction is subtracted as far as it has been heard over this time, times the second figure, unless it is
+/// this faint.
+constexpr double others_smoothing_s = 0.06;
+constexpr float others_boldness = 1.5F;
+constexpr float faint_others = 0.02F;
+constexpr double voice_hz = 4000;
+/// Before the delay is found, the network acts when it is this sure of an echo. Headphones must lose nothing, so until
+/// a first echo has been found it must be surer.
+constexpr float sure_of_echo = 0.9F;
+constexpr float sure_of_first_echo = 0.995F;
 /// Estimates in nanoseconds, which only pace the work.
 constexpr double transform_cost_per_sample = 2;
 constexpr double search_cost = 16000;
@@ -74,7 +82,8 @@ void EchoCanceller::reset() noexcept {
   suppressor_.reset();
   std::ranges::fill(near_power_, 0.0F);
   std::ranges::fill(harm_, 0.0F);
-  heard_level_ = 0;
+  heard_level_ = others_heard_ = others_predicted_ = 0;
+  own_voice_ = ever_found_ = false;
   error_levels_ = {};
   active_ = learnt_ = described_ = false;
   frames_ = sounding_frames_ = 0;
@@ -132,7 +141,7 @@ Task<> EchoCanceller::prepare() {
   }
   path_.use_sources(reference_.active_sources());
   for (int group = 0; group < grid_.row_size / group_width; ++group) {
-    co_await slicer.spend(path_.prepare(group, reference_.sources(), change_.change()));
+    co_await slicer.spend(path_.prepare(group, reference_.sources(), own_voice_ ? 0 : change_.change()));
   }
 }
 
@@ -181,9 +190,10 @@ void EchoCanceller::rescue_bands() noexcept {
 }
 
 void EchoCanceller::learn() noexcept {
-  rescue_bands();
+  if (!lock_.mutual()) rescue_bands();
   path_.correct(error_, weights_);
-  if (!lock_.mutual() || total_of(error_power_) < mutual_left * total_of(heard_power_)) {
+  own_voice_ = lock_.mutual() && total_of(error_power_) > mutual_left * total_of(heard_power_);
+  if (!own_voice_) {
     change_.update(path_.echo(), error_, weights_);
     clock_.update(path_.echo(), error_, weights_, change_.change());
   } else {
@@ -213,14 +223,35 @@ void EchoCanceller::limit(float most_growth) noexcept {
   });
 }
 
+/// The near voice, by way of the reference, is in the prediction too. This is how much of that is really heard.
+float EchoCanceller::share_of_others() noexcept {
+  const Frame& echo = path_.echo()[0];
+  const int bins = grid_.bins_under(voice_hz);
+  const auto weighted_mean = [&](const Frame& other) {
+    const float sum = simd::vectorised_sum(bins, [&](int bin) {
+      return times(other.at(bin), std::conj(echo.at(bin))).real() /
+             (heard_power_[bin] + echo_power_[bin] + near_power_[bin] + least_power);
+    });
+    return sum / static_cast<float>(bins);
+  };
+  const float predicted = weighted_mean(echo);
+  const float pace = grid_.smoothing(others_smoothing_s);
+  others_heard_ += pace * (predicted + weighted_mean(error_[0]) - others_heard_);
+  others_predicted_ += pace * (predicted - others_predicted_);
+  return std::clamp(others_boldness * others_heard_ / (others_predicted_ + faint_others), 0.0F, 1.0F);
+}
+
 /// Returns false if the filter has overflowed. No input is known to do that, but a call must never end in NaN.
 bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
   if (!std::isfinite(total_of(error_power_) + total_of(path_.uncertainty()))) return false;
   weigh();
   if (learnt_) learn();
   describer_.compare(error_[0], path_.echo()[0]);
+  const float kept = lock_.mutual() ? 1 - share_of_others() : 0;
   for (size_t k = 0; k < heard.size(); ++k) {
-    result_[k] = error_[k];
+    simd::vectorised(grid_.row_size, [&, kept, &echo = path_.echo()[k]](int bin) {
+      result_[k].set(bin, error_[k].at(bin) + kept * echo.at(bin));
+    });
     drift_.delay(result_[k]);
   }
   // When the loudspeaker is suddenly turned down, the predicted echo must not be heard in its place.
@@ -265,13 +296,18 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   }
   // The floor starts afresh after silence, so it is spared the edge too.
   if (frame_is_whole() || muted) describer_.follow_noise(result_power_);
+  if (frame_is_whole() && (subtracts || resting()))
+    suppressor_.hear_between_echoes(describer_.noise_floor(), echo_power_);
+  ever_found_ = ever_found_ || found();
   described_ = !muted && !resting();
   if (!described_) return subtracts ? &result_ : nullptr;
 
   const double likely_delay = found() ? delay() : lock_.best().delay;
-  describer_.describe({heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
+  describer_.describe(
+      {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
   if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), strength);
-  const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
+  const bool suppresses =
+      strength > 0 && (subtracts || suppressor_.estimate().echo > (ever_found_ ? sure_of_echo : sure_of_first_echo));
   if (suppresses) suppress();
   return subtracts || suppresses ? &result_ : nullptr;
 }

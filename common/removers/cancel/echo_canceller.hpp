@@ -4,8 +4,8 @@
 #include "common/removers/cancel/alignment/clock_follower.hpp"
 #include "common/removers/cancel/alignment/delay_lock.hpp"
 #include "common/removers/cancel/alignment/reference.hpp"
-#include "common/removers/cancel/linear/change_meter.hpp"
 #include "common/removers/cancel/learned/suppressor.hpp"
+#include "common/removers/cancel/linear/change_meter.hpp"
 
 namespace echoform::cancel {
 
@@ -48,6 +48,7 @@ class EchoCanceller : public Sliced {
   void rescue_bands() noexcept;
   void limit(float most_growth) noexcept;
   bool cancel_linearly(const Frames& heard) noexcept;
+  float share_of_others() noexcept;
   void pass(const Frames& heard) noexcept;
   void suppress() noexcept;
 
@@ -72,10 +73,13 @@ class EchoCanceller : public Sliced {
   /// For each group of bins, from 0 to 1: for how long the filter has made things worse.
   Buffer harm_;
   /// Smoothed, and summed over the bins.
-  float heard_level_ = 0;
+  float heard_level_ = 0, others_heard_ = 0, others_predicted_ = 0;
   std::array<float, max_channels> error_levels_{};
   /// Whether the path filter is at work on the coming frame, and whether it has learnt from the last.
   bool active_ = false, learnt_ = false, described_ = false;
+  /// Whether the near voice sounds, and is in the reference too.
+  bool own_voice_ = false;
+  bool ever_found_ = false;
   int sounding_frames_ = 0;
   int64_t frames_ = 0;
 };

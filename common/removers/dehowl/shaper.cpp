@@ -20,6 +20,8 @@ constexpr double peak_rise_s = 0.25;
 constexpr double peak_fall_s = 3;
 /// A loop rings at its highest resonances, which have this many times its mean power gain.
 constexpr float resonance = 4;
+/// The margin is that of the bands up to here, where a stage rings.
+constexpr double margin_hz = 4000;
 constexpr float most_margin_db = 30;
 constexpr double lowest_octave_hz = 125;
 constexpr float deepest_cut = 0.03F;
@@ -64,7 +66,6 @@ void Shaper::set_gains(const LoopWatch& watch, const Buffer& sound, const Buffer
   const float rise = watch.alarmed() ? 1 : 1 + timing_.smoothing(peak_rise_s);
   const float fall = 1 - timing_.smoothing(peak_fall_s);
   const float least_ceiling = alarm_floor * *std::ranges::max_element(peaks_) + least_power;
-  float worst = least_power;
   for (int knot = 0; knot < std::ssize(gains_); ++knot) {
     const float now = mean_around(sound, knot * knot_bins, knot_bins);
     float& peak = peaks_[knot];
@@ -73,9 +74,10 @@ void Shaper::set_gains(const LoopWatch& watch, const Buffer& sound, const Buffer
     const float ringing = watch.treatment() * resonance * mean_around(misfit, knot * knot_bins, knot_bins);
     const float safe = std::max(deepest_cut, 1 / std::sqrt(std::max({ringing, excess, 1.0F})));
     gains_[knot] = std::min(safe, release * gains_[knot]);
-    worst = std::max({worst, ringing, excess});
   }
-  margin_db_ = std::clamp(-10 * std::log10(worst), 0.0F, most_margin_db);
+  const int middle = timing_.bin_at(margin_hz / 2);
+  const float loop_gain = watch.alarmed() ? 1 : watch.treatment() * resonance * mean_around(misfit, middle, middle);
+  margin_db_ = std::clamp(-10 * std::log10(loop_gain + least_power), 0.0F, most_margin_db);
   measure_cuts();
 }
 

@@ -40,7 +40,14 @@ constexpr float most_gain = 1e4F;
 /// How long the near side may listen before the reference counts as a loudspeaker's again.
 constexpr double mutual_memory_s = 120;
 
-bool is_sure(const DelayFinder::Peak& peak) { return peak.strength > sure_strength && peak.sharpness > sure_sharpness; }
+/// Few echoes are later than this, so such a peak must be so many times stronger.
+constexpr double usual_delay_s = 0.52;
+constexpr float late_doubt = 2;
+
+bool is_sure(const DelayFinder::Peak& peak, double rate) {
+  const float doubt = peak.delay > usual_delay_s * rate ? late_doubt : 1;
+  return peak.strength > doubt * sure_strength && peak.sharpness > doubt * sure_sharpness;
+}
 
 }  // namespace
 
@@ -78,13 +85,14 @@ DelayLock::Verdict DelayLock::review(bool echo_heard, const Progress& progress) 
 DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& reference,
                                      const Progress& progress) noexcept {
   lost_frames_ = std::max(lost_frames_ - 1, 0);
-  if (locked_ && !mutual() && progress.left > lost_left && progress.lag > lost_lag) lost_frames_ = grid_.hops_in(lost_s);
+  if (locked_ && !mutual() && progress.left > lost_left && progress.lag > lost_lag)
+    lost_frames_ = grid_.hops_in(lost_s);
   const bool lost = lost_frames_ > 0;
   finder_.update(microphone, reference, lost);
   const DelayFinder::Peak best = finder_.best();
-  const bool leads = is_sure(leading()) && leading().strength > best.strength;
+  const bool leads = is_sure(leading(), grid_.rate) && leading().strength > best.strength;
   mutual_frames_ = leads ? grid_.hops_in(mutual_memory_s) : std::max(mutual_frames_ - 1, 0);
-  const bool sure = is_sure(best) && !leads;
+  const bool sure = is_sure(best, grid_.rate) && !leads;
   const double delay = std::max(best.delay, 0.0);
   if (locked_) {
     const float held_strength = finder_.near(progress.delay).strength;

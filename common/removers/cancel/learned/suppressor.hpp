@@ -13,6 +13,8 @@ class Suppressor {
   Suppressor(const Grid& grid, float noise_loss);
   void reset() noexcept;
 
+  /// Where the predicted `echo` lies under the floor, that floor is surely noise.
+  void hear_between_echoes(const Buffer& noise_floor, const Buffer& echo) noexcept;
   /// The gains are raised to the power `strength`, so 1 is usual.
   void update(const Features& features, const Buffer& noise_floor, float strength) noexcept;
   /// `share` is this microphone's part of the noise.
@@ -26,7 +28,7 @@ class Suppressor {
   Estimate estimate_{};
   Cells mean_noise_{};
   MeanPace noise_pace_;
-  Buffer gain_, fill_;
+  Buffer gain_, fill_, sure_noise_;
   /// Random phases, which are read from another start for each frame.
   Frame phases_;
   Random random_;

@@ -14,7 +14,7 @@ std::string completions(const std::string& words) {
 BOOST_AUTO_TEST_CASE(bash_completes_commands_effects_controls_and_presets) {
   BOOST_TEST(completions("echoform cl") == "clean\n");
   BOOST_TEST(completions("echoform live --rec") == "--record\n");
-  BOOST_TEST(completions("echoform live de") == "deecho dereverb\n");
+  BOOST_TEST(completions("echoform live de") == "deecho dehowl dereverb\n");
   BOOST_TEST(completions("echoform render a.wav b.wav comb feedb") == "feedback=\n");
   BOOST_TEST(completions("echoform live reverb preset = ca") == "cathedral\n");
   BOOST_TEST(completions("echoform render co") == "\n");

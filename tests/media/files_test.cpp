@@ -83,7 +83,7 @@ BOOST_AUTO_TEST_CASE(a_truncated_file_is_used_with_a_warning) {
                                    {"a.w64", SF_FORMAT_W64},
                                    {"a.rf64", SF_FORMAT_RF64}}) {
     write_audio(name, {{noise(48000)}, 48000, type | SF_FORMAT_PCM_16});
-    BOOST_TEST(shell(fmt::format("echoform render {} out.wav {}", name, unchanged)).err == "");
+    BOOST_TEST(shell(fmt::format("echoform render {} out.wav --force {}", name, unchanged)).err == "");
     const Outcome outcome =
         shell(fmt::format("truncate -s 50001 {0} && echoform render {0} out.wav {1}", name, unchanged));
     BOOST_TEST((outcome.status == 0 && contains(outcome.err, "truncated")), name << outcome.err);

@@ -47,14 +47,15 @@ BOOST_AUTO_TEST_CASE(a_change_of_channels_leaves_no_hole) {
 }
 
 BOOST_AUTO_TEST_CASE(a_late_sound_track_stays_as_late) {
+  const auto start_of = [](const std::string& name) {
+    return std::stod(succeed("ffprobe -v error -select_streams a -show_entries stream=start_time -of csv=p=0 " + name));
+  };
   write_audio("tone.wav", {{sine(24000, 1000, 48000)}});
   for (const std::string name : {"late.mkv", "late.webm"}) {
     ffmpeg(picture + ("-itsoffset 1.2 -i tone.wav -c:v libvpx " + name));
     convert(name, "out-" + name);
-    const std::string start =
-        succeed("ffprobe -v error -select_streams a -show_entries stream=start_time -of csv=p=0 out-" + name);
     BOOST_TEST(energy(hear("out-" + name).channels[0]) == 24000 / 32.0, boost::test_tools::tolerance(0.1));
-    BOOST_TEST(std::abs(std::stod(start) - 1.2) < 0.015, name);
+    BOOST_TEST(std::abs(start_of("out-" + name) - start_of(name)) < 0.01, name);
   }
 }
 

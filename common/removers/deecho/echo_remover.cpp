@@ -18,6 +18,11 @@ constexpr double full_path_credit = 190;
 constexpr double searching_path_credit = 80;
 constexpr double beaten_path_credit = 45;
 constexpr double new_path_s = 8;
+/// Once the echoes have been the same for so long, to these tolerances, every tracker gets this share of its credit.
+constexpr double steady_after_s = 8;
+constexpr double same_delay_s = 0.0005;
+constexpr double same_strength = 0.03;
+constexpr double steady_share = 0.6;
 /// Enough to end any task at once.
 constexpr double recall_credit = 1e9;
 /// While a further copy is suspected, the copies get so many times their credit, for at most this long at a time and
@@ -52,7 +57,8 @@ EchoRemover::EchoRemover(double rate, int channels)
 void EchoRemover::reset() noexcept {
   for (Schedule& schedule : schedules_) schedule.tracker.reset();
   for (Referee& referee : referees_) referee.reset(steady_rules, false);
-  position_ = 0;
+  position_ = steady_since_ = 0;
+  steady_echoes_ = {};
   sprint_left_s_ = longest_sprint_s;
   learning_ = true;
   changed_ = false;
@@ -184,6 +190,19 @@ double EchoRemover::sprint_factor() noexcept {
   return sprint_speed;
 }
 
+bool EchoRemover::is_steady() noexcept {
+  const auto alike = [](const Echo& a, const Echo& b) {
+    return std::abs(a.delay_s - b.delay_s) < same_delay_s && std::abs(a.strength - b.strength) < same_strength;
+  };
+  bool on_trail = false;
+  for (int channel = 0; channel < channels_; ++channel) on_trail = on_trail || copies_.is_on_trail(channel) || path_.is_on_trail(channel) || uses_path(channel);
+  if (on_trail || (changed_ && !std::ranges::equal(echoes(), steady_echoes_, alike))) {
+    steady_since_ = position_;
+    if (changed_) steady_echoes_ = echoes();
+  }
+  return static_cast<double>(position_ - steady_since_) > steady_after_s * rate_;
+}
+
 void EchoRemover::think() noexcept {
   Credits credits{0, 0};
   for (int channel = 0; channel < channels_; ++channel) {
@@ -195,9 +214,10 @@ void EchoRemover::think() noexcept {
   }
   // The narrow band costs the same in a second at any rate. The copies cost less at low rates, and get the rest.
   const double at_48k = slice_frames * credited_rate / rate_;
-  doubling_.slicer.run(doubling_credit * channels_ * std::max<double>(at_48k, slice_frames));
-  copies_.slicer.run(sprint_factor() * credits.copies * std::max<double>(at_48k, slice_frames));
-  path_.slicer.run(credits.path * std::max(at_48k, slice_frames / 2.0));
+  const double share = is_steady() ? steady_share : 1;
+  doubling_.slicer.run(share * doubling_credit * channels_ * std::max<double>(at_48k, slice_frames));
+  copies_.slicer.run(share * sprint_factor() * credits.copies * std::max<double>(at_48k, slice_frames));
+  path_.slicer.run(share * credits.path * std::max(at_48k, slice_frames / 2.0));
   if (std::exchange(changed_, false) && learning_) store();
 }
 

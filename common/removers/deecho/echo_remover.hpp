@@ -50,6 +50,7 @@ class EchoRemover {
   void doubt_right(const Block& block) noexcept;
   [[nodiscard]] Credits credits_for(int channel) const noexcept;
   double sprint_factor() noexcept;
+  bool is_steady() noexcept;
   void think() noexcept;
   void store() noexcept;
   [[nodiscard]] bool uses_path(int channel) const noexcept;
@@ -73,7 +74,8 @@ class EchoRemover {
   bool learning_ = true;
   bool changed_ = false;
   std::array<bool, max_channels> used_path_{};
-  int64_t position_ = 0;
+  int64_t position_ = 0, steady_since_ = 0;
+  Echoes steady_echoes_;
   double sprint_left_s_ = 0;
   Scratch undoubled_{}, by_path_{};
 };

@@ -53,7 +53,7 @@ LoopFilter::LoopFilter(const Timing& timing, int microphones)
       samples_(timing.size) {
   lines_.fill(DelayLine(2 * timing.size, 2 * timing.size));
   const Buffer head(static_cast<size_t>(synthesis_hops - 1 + late_hops) * timing.hop());
-  microphones_.assign(microphones, {{head, head}, Buffer(bank_.latency())});
+  microphones_.assign(microphones, {{head, head}, {head, head}, Buffer(bank_.latency())});
   for (Buffer* row : {&error_power_, &near_power_, &weights_, &misfit_}) row->resize(timing.row_size);
 }
 
@@ -63,7 +63,7 @@ void LoopFilter::reset() noexcept {
   change_.reset();
   for (DelayLine& line : lines_) line.reset();
   for (FrameHistory* history : {&played_.front(), &played_.back(), &probes_}) history->clear();
-  for (Microphone& it : microphones_) clear_rows({&it.heads.front(), &it.heads.back(), &it.tail});
+  for (Microphone& it : microphones_) clear_rows({&it.heads.front(), &it.heads.back(), &it.old_heads.front(), &it.old_heads.back(), &it.tail});
   clear_rows({&near_power_, &misfit_});
   matches_.clear();
   fader_ = 1;
@@ -81,13 +81,24 @@ void LoopFilter::play(const float* left, const float* right, const float* its_pr
   for (DelayLine& line : lines_) line.advance(timing_.step);
 }
 
-void LoopFilter::predict(int microphone, int place, float* feedback) const noexcept {
+void LoopFilter::add_heads(const Heads& heads, float* sums) const noexcept {
+  for (int source = 0; source < sources(); ++source) {
+    const auto reach = static_cast<int>(heads[source].size());
+    add_fir(heads[source], lines_[source].past(timing_.step + reach) + reach, sums, timing_.padded_step());
+  }
+}
+
+void LoopFilter::predict(int microphone, int place, float* feedback) noexcept {
   const Microphone& it = microphones_[microphone];
   std::copy_n(&it.tail[place], timing_.padded_step(), feedback);
-  for (int source = 0; source < sources(); ++source) {
-    const auto reach = static_cast<int>(it.heads[source].size());
-    add_fir(it.heads[source], lines_[source].past(timing_.step + reach) + reach, feedback, timing_.padded_step());
-  }
+  add_heads(it.heads, feedback);
+  if (place > 0) return;
+  // A hop's first step fades from the last hop's filter.
+  std::copy_n(it.tail.begin(), timing_.padded_step(), samples_.begin());
+  add_heads(it.old_heads, samples_.data());
+  simd::vectorised(timing_.step, [=, old = samples_.data(), slope = 1 / static_cast<float>(timing_.step)](int i) {
+    feedback[i] = old[i] + slope * static_cast<float>(i) * (feedback[i] - old[i]);
+  });
 }
 
 void LoopFilter::analyse_played() noexcept {
@@ -153,6 +164,7 @@ void LoopFilter::follow_fader() noexcept {
 
 void LoopFilter::make_head(int microphone, int source) noexcept {
   Buffer& head = microphones_[microphone].heads[source];
+  head.swap(microphones_[microphone].old_heads[source]);
   clear_rows({&head});
   for (int tap = 0; tap < head_taps; ++tap) {
     path_.read_tap(microphone, source, tap, frame_);

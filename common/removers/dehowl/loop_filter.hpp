@@ -16,7 +16,7 @@ class LoopFilter {
   /// Takes a step of what the loudspeakers play, and of the probe that goes with it. The paths are not learnt from the probe, so it is a fair test of them.
   void play(const float* left, const float* right, const float* probe) noexcept;
   /// What a microphone hears of them in that step, which starts at `place` in the hop. It writes a padded step.
-  void predict(int microphone, int place, float* feedback) const noexcept;
+  void predict(int microphone, int place, float* feedback) noexcept;
   /// At the end of a hop.
   void learn(std::span<const DelayLine> microphones) noexcept;
 
@@ -27,14 +27,16 @@ class LoopFilter {
 
  private:
   enum Line { mid, side, probe };
+  /// For each source, the filter of the first taps.
+  using Heads = std::array<Buffer, 2>;
   struct Microphone {
-    /// For each source, the filter of the first taps.
-    std::array<Buffer, 2> heads;
+    Heads heads, old_heads;
     /// Overlap-add sums of what the later taps give.
     Buffer tail;
   };
 
   [[nodiscard]] int sources() const noexcept { return side_hops_ > 0 ? 2 : 1; }
+  void add_heads(const Heads& heads, float* sums) const noexcept;
   void analyse_played() noexcept;
   void weigh_error(std::span<const DelayLine> microphones) noexcept;
   void weigh_probe() noexcept;

@@ -61,7 +61,7 @@ Task<> CopySearch::decimate(std::span<const float> signal) {
     std::fill(slice + frames, slice + search_slice, 0.0F);
     for (int i = 0; i < frames; ++i)
       slice[i] *= std::min(1.0F, static_cast<float>(std::min(done + i, count - done - i)) / fade);
-    co_await slicer.spend(300 + 0.08 * frames * decimator_.length());
+    co_await slicer.spend(300 + 0.04 * frames * decimator_.length());
   }
 }
 

@@ -2,6 +2,7 @@
 #include <iterator>
 #include <sstream>
 
+#include "common/offline/deecho/echo_cleaner.hpp"
 #include "tests/support/echoes.hpp"
 #include "tests/support/rig.hpp"
 
@@ -90,8 +91,22 @@ BOOST_AUTO_TEST_CASE(inserted_in_mid_sentence_it_stops_ringing) {
 BOOST_AUTO_TEST_CASE(with_no_echo_it_changes_no_bit) {
   for (const Signal& input : {speech(rate, 20), convolved(speech(rate, 12), decaying_noise(0.6, 0.6, rate, 0.05F)),
                               drum_loop(rate, 15), held_note(rate, 10)}) {
-    BOOST_TEST((Rig("deecho", rate).run(input) == input));
+    BOOST_TEST((Rig("deecho", rate).run(input) == input), input.size() / rate << " s");
   }
+}
+
+BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
+  // Strings by Karplus and Strong.
+  Signal tune;
+  for (const size_t period : {190, 254, 169, 285, 190, 226, 254, 169, 190, 285, 226, 254}) {
+    Signal note = joined(noise(period + 1, period, 0.1F), Signal(rate / 2));
+    for (size_t i = period + 1; i < note.size(); ++i) note[i] = 0.498F * (note[i - period] + note[i - period - 1]);
+    tune = joined(tune, note);
+  }
+  const Signal input = joined(tune, speech(rate, 6));
+  BOOST_TEST((Rig("deecho", rate).run(input) == input));
+  MemoryTrack track({input}, rate);
+  BOOST_TEST(remove_echoes(track, [](double) {}, 1).empty());
 }
 
 BOOST_AUTO_TEST_CASE(stereo_fits_each_channel) {

@@ -33,6 +33,11 @@ constexpr float slowest_decay = 0.92F;
 constexpr double least_feedback_s = 1;
 /// Feedback is removed by its past alone, and a loop as well by its future. The future may save this share at most.
 constexpr double most_mirrored_share = 0.6;
+/// A string's note is its own echo at each multiple of its period, up to this long. Its frames are this like those
+/// before them, and an echo must earn this share of its saving elsewhere.
+constexpr double longest_periods_s = 0.09;
+constexpr float note_likeness = 0.75F;
+constexpr double least_share_outside_notes = 0.35;
 constexpr double second_repeat_tolerance_s = 1e-3;
 
 }  // namespace
@@ -79,6 +84,18 @@ Task<bool> CopyJudge::runs_forwards(const Copy& copy) {
   co_return convinces(past) && future.saving < most_from_future;
 }
 
+/// Whether the copy helps mostly where notes are held.
+Task<bool> CopyJudge::is_pitch(const Comparison& comparison, FrameRange extent) {
+  if (comparison.delay > longest_periods_s * window_.rate()) co_return false;
+  Evidence outside_notes;
+  for (int frame = extent.begin; frame < extent.end; ++frame) {
+    if (window_.likeness(frame, comparison.delay) < note_likeness) outside_notes.add(comparison.saving_at(frame));
+    co_await slicer.spend(0.3 * window_.rate() / window_.frames_per_second());
+  }
+  co_return !convinces(outside_notes) ||
+      outside_notes.saving < least_share_outside_notes * comparison.over(extent).saving;
+}
+
 /// Improves the verdict's last copy, starting along these slopes, and judges it.
 Task<> CopyJudge::fit_newest(Verdict& verdict, CopyWindow::Slopes slopes) {
   const Copy& copy = verdict.copies.newest();
@@ -98,6 +115,7 @@ Task<> CopyJudge::fit_newest(Verdict& verdict, CopyWindow::Slopes slopes) {
     if (significance < hopeful_significance) co_return;
   }
   verdict.accepted = verdict.promising && convinces(verdict.evidence);
+  if (verdict.accepted) verdict.accepted = !co_await is_pitch(comparison, verdict.extent);
 }
 
 Task<CopyJudge::Verdict> CopyJudge::as_single_copy(CopyCandidate candidate) {
@@ -143,6 +161,7 @@ Task<CopyJudge::Verdict> CopyJudge::as_feedback(CopySet copies) {
   const Copy& copy = verdict.copies[0];
   const bool dies_away = std::abs(verdict.copies.feedback * copy.gain) < slowest_decay;
   verdict.accepted = dies_away && std::abs(copy.gain) >= least_copy_gain && convinces(verdict.evidence);
+  if (verdict.accepted) verdict.accepted = !co_await is_pitch(comparison, verdict.extent);
   if (verdict.accepted && fitter_.copies().empty()) verdict.accepted = co_await runs_forwards(copy);
   co_return verdict;
 }
@@ -192,6 +211,8 @@ Task<> CopyJudge::widen(const CopyCandidates& candidates, Verdict& verdict) {
     const Comparison comparison{window_, other_costs_, trial_costs_, copies[k].delay};
     evidence = comparison.overall();
     if (comparison.extent().size() < window_.frames() || !convinces(evidence)) co_return;
+    const bool is_note = co_await is_pitch(comparison, window_.whole());
+    if (is_note) co_return;
     const bool is_loop = co_await repeats(others, copies[k], window_.whole());
     if (is_loop) co_return;
   }

@@ -33,6 +33,7 @@ class CopyJudge : public Sliced {
   Task<Verdict> as_feedback(CopySet copies);
   Task<> fit_newest(Verdict& verdict, CopyWindow::Slopes slopes);
   Task<bool> repeats(const CopySet& others, const Copy& copy, FrameRange extent);
+  Task<bool> is_pitch(const Comparison& comparison, FrameRange extent);
   Task<bool> runs_forwards(const Copy& copy);
 
   CopyFitter& fitter_;

@@ -136,6 +136,14 @@ bool CopyWindow::can_show_echo(int frame, double delay) const noexcept {
   return !muted && frame_powers_[source_of(frame, delay)] > sound_threshold_;
 }
 
+float CopyWindow::likeness(int frame, double delay) const noexcept {
+  const auto lag = static_cast<int>(std::lround(delay));
+  const float* now = &input_[std::max(frame * hop_, lag)];
+  const float* before = now - lag;
+  const float shared = simd::vectorised_sum(fft_.size(), [=](int i) { return now[i] * before[i]; });
+  return 2 * shared / (energy_of(now, fft_.size()) + energy_of(before, fft_.size()) + 1e-20F);
+}
+
 Task<> CopyWindow::copy_samples(const float* from, float* to, int count) {
   for (int done = 0; done < count; done += 4 * slice_samples) {
     std::copy_n(from + done, std::min(4 * slice_samples, count - done), to + done);

@@ -54,6 +54,8 @@ class CopyWindow : public Sliced {
 
   /// There was sound a delay before this frame, and the input is not muted now.
   [[nodiscard]] bool can_show_echo(int frame, double delay) const noexcept;
+  /// From -1 to 1: how like the input in this frame is to that a delay earlier.
+  [[nodiscard]] float likeness(int frame, double delay) const noexcept;
   /// The frame whose echo arrives in this one, or itself if that lies before the window.
   [[nodiscard]] int source_of(int frame, double delay) const noexcept;
   /// Whether this frame stands over the recording's noise, which has no echo.

@@ -33,6 +33,18 @@ BOOST_AUTO_TEST_CASE(a_chain_file_opens_whole_and_is_saved_as_it_was) {
   BOOST_TEST(peak(read_audio("out.wav").channels.at(1)) > 0.01);
 }
 
+BOOST_AUTO_TEST_CASE(midi_maps_and_a_held_echo_of_version_2_open_whole) {
+  const std::string path = std::string(samples_folder) + "midi-and-state-2.chain";
+  std::string saved;
+  for (const auto& words : host::read_chain_file(path)) saved += host::EffectSpec(built_library(), words, {48000, 1}).to_line(folder) + "\n";
+  BOOST_TEST(read_text(path).ends_with(saved), saved);
+
+  const Signal voice = speech(48000, 1);
+  write_audio("in.wav", {{mixed(voice, part(delayed(voice, 9600), 0, voice.size()), 0.5)}});
+  succeed("echoform render in.wav out.wav --chain '" + path + "'");
+  BOOST_TEST(sdr(voice, read_audio("out.wav").channels[0]) > 50);
+}
+
 BOOST_AUTO_TEST_CASE(every_preset_keeps_its_uri_name_and_values) {
   std::istringstream lines(read_text(std::string(samples_folder) + "presets-1.ttl"));
   std::string uri;

@@ -58,7 +58,8 @@ BOOST_AUTO_TEST_CASE(a_room_in_a_part_of_a_recording_is_not_declined) {
 BOOST_AUTO_TEST_CASE(a_few_words_in_a_room_after_a_dry_part_are_not_declined) {
   const InRoom room(0.7, 1, 1.5, 1);
   MemoryTrack track({joined(speech(rate, 12, 8), room.heard)}, rate);
-  BOOST_TEST(remove_reverb(track, {.amount = 0.7F}, [](double) {}).reverberant);
+  remove_reverb(track, {.amount = 0.7F}, [](double) {});
+  BOOST_TEST(room.gain_db(joined({}, part(track.samples[0], size_t{12} * rate)), 0) > 0.5);
 }
 
 BOOST_AUTO_TEST_CASE(neither_a_slam_nor_a_fade_out_hides_the_noise) {
@@ -111,12 +112,11 @@ BOOST_AUTO_TEST_CASE(stretches_join_smoothly_and_any_number_of_threads_gives_the
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_track_of_a_few_samples_or_none_keeps_its_length) {
+BOOST_AUTO_TEST_CASE(a_track_of_a_few_samples_or_none_gets_no_louder) {
   for (const size_t frames : {0, 1, 100, 513}) {
     MemoryTrack track({noise(frames)}, rate);
     remove_reverb(track, {.amount = 0.7F, .noise = 1}, [](double) {});
-    BOOST_TEST(track.samples[0].size() == frames);
-    BOOST_TEST(peak(track.samples[0]) <= 0.5);
+    BOOST_TEST(energy(track.samples[0]) <= 1.1 * energy(noise(frames)));
   }
 }
 

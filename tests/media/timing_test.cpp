@@ -90,6 +90,18 @@ BOOST_AUTO_TEST_CASE(a_result_is_replaced_outright_only_by_one_of_the_same_input
   BOOST_TEST((read_audio("week/take.wav").channels[0] == noise(4800, 2)));
 }
 
+BOOST_AUTO_TEST_CASE(the_mark_of_release_1_0_is_still_read) {
+  // Where a file system has no attributes, the mark is a note.
+  const std::string released = ECHOFORM_SOURCE "/tests/media/released/result";
+  const std::string note = fmt::format("state/echoform/results/{:x}", std::hash<std::string>()(folder + "/out.wav"));
+  write_audio("other.wav", {{noise(8000)}, 8000});
+  for (const std::string& input : {released + ".wav", std::string("other.wav")}) {
+    succeed(fmt::format("mkdir -p state/echoform/results; rm -f out.wav; cp '{0}.wav' out.wav; cp '{0}.mark' {1}", released, note));
+    succeed(fmt::format("XDG_STATE_HOME=$PWD/state echoform clean '{}' $PWD/out.wav --only echo", input));
+    BOOST_TEST(exists("out-backup.wav") == (input == "other.wav"));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_lossy_file_with_nothing_to_remove_keeps_its_samples) {
   write_audio("in.wav", {{speech(48000, 2)}});
   for (const std::string name : {"in.mp3", "in.m4a"}) {

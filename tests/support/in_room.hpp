@@ -1,13 +1,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 
-#include "tests/support/signals.hpp"
+#include "tests/support/judges.hpp"
 
 namespace echoform::test {
 
-/// A voice in a synthetic room, and the same with only the room's first 50 ms.
+/// A voice in a synthetic room.
 struct InRoom {
   static constexpr int rate = 16000;
 
@@ -15,39 +14,17 @@ struct InRoom {
     voice = speech(rate, seconds, from_s);
     const Signal response = decaying_noise(rt60_s, rt60_s, rate, 0.1F, seed);
     heard = joined({}, part(convolved(voice, response), 0, voice.size()));
-    early = joined({}, part(convolved(voice, part(response, 0, rate / 20)), 0, voice.size()));
   }
 
-  /// How much closer `output` is to the early sound, whatever its level, in dB.
-  [[nodiscard]] double fidelity_db(const Signal& output, double from_s, double to_s = 1e6) const {
-    const auto closeness = [&](const Signal& signal) {
-      const Signal wanted =
-          joined({}, part(early, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate)));
-      const View got = part(signal, static_cast<size_t>(from_s * rate), static_cast<size_t>(to_s * rate));
-      return sdr(scaled(wanted, (energy(mixed(wanted, got)) - energy(wanted) - energy(got)) / 2 / energy(wanted)), got);
-    };
-    return closeness(output) - closeness(heard);
-  }
-
-  /// How much further `output` falls in the voice's pauses, in dB.
+  /// How much closer `output` is to the dry voice, by SI-SDR in dB. A gate or a change of level gains nothing.
   [[nodiscard]] double gain_db(const Signal& output, double from_s, double to_s = 1e6) const {
-    const auto pause_share = [&](const Signal& whole) {
-      const Signal signal = mixed(whole, delayed(whole, 1), -1);  // Without the rumble of the recording.
-      constexpr size_t step = rate / 50;
-      std::array<double, 2> sums{};
-      for (auto at = static_cast<size_t>(from_s * rate); at < std::min(voice.size(), static_cast<size_t>(to_s * rate));
-           at += step) {
-        const bool pause =
-            energy(part(voice, at, at + 2 * step)) + energy(part(voice, at - std::min(at, 2 * step), at)) <
-            4 * step * 1e-4;
-        sums[pause ? 1 : 0] += energy(part(signal, at, at + step));
-      }
-      return db(sums[1] / sums[0]);
+    const auto judged = [&](const Signal& signal) {
+      return part(signal, static_cast<size_t>(from_s * rate), std::min(voice.size(), static_cast<size_t>(to_s * rate)));
     };
-    return pause_share(heard) - pause_share(output);
+    return si_sdr(judged(voice), judged(output)) - si_sdr(judged(voice), judged(heard));
   }
 
-  Signal voice, heard, early;
+  Signal voice, heard;
 };
 
 }  // namespace echoform::test

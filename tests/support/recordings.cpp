@@ -38,7 +38,8 @@ Signal real_voice(unsigned number, int rate, double seconds) {
   switch (number % 4) {
     case 0: return strung("/usr/share/sounds/alsa", "_", 3 * first, rate, seconds);
     case 1: return strung("/usr/share/pocketsphinx/test/data/librivox", ".wav", first, rate, seconds);
-    default: return strung("/usr/share/games/fillets-ng/sound/barrel/nl", number % 4 == 2 ? "-m-" : "-v-", 3 * first, rate, seconds);
+    case 2: return strung("/usr/share/codec2/raw", "orig_16k", 0, rate, seconds);
+    default: return strung("/usr/share/pocketsphinx/test/data/cards", ".wav", first, rate, seconds);
   }
 }
 

@@ -144,7 +144,7 @@ void help_follows_the_pointer_and_an_idle_control_is_dimmed(Desktop& desktop) {
 void values_are_read_as_people_type_them(Desktop& /*desktop*/) {
   const ports::Control hertz{.range = {20, 100, 20000}, .unit = ports::Unit::hz};
   for (const char* typed : {"2500", "2.5k", "2,5 kHz", "+2500 Hz"}) EXPECT(ui::typed_value(hertz, typed) == 2500);
-  for (const char* typed : {"", "k", "nan", "2 ms", "1.2.3", "off"}) EXPECT(!ui::typed_value(hertz, typed));
+  for (const char* typed : {"", "k", "nan", "2 ms", "1.2.3", "off", "1,000"}) EXPECT(!ui::typed_value(hertz, typed));
   EXPECT(ui::typed_value(ports::wet_level(0), "OFF") == -60);
   EXPECT(ui::value_text(ports::wet_level(0), -60) == "off");
   EXPECT(ui::quantity_text(999.7, ports::Unit::ms) == "1.00 s");

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+
 #include "common/blocks/delay/delay_line.hpp"
 #include "common/blocks/delay/lagrange.hpp"
 #include "common/blocks/vector/simd.hpp"
@@ -29,11 +31,16 @@ class MovingTap {
   [[nodiscard]] typename Lanes::Floats read(const DelayLine& line, int frame, int ahead) const noexcept {
     const float* oldest = line.past(whole_[frame] + least_delay - ahead);
     const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
+    typename Lanes::Floats sum{};
+    if (stays_on_one_sample(frame, Lanes::count)) {
+#pragma GCC unroll 6
+      for (int k = 0; k < lagrange_points; ++k) sum += weights[k] * Lanes::load(oldest + k);
+      return sum;
+    }
     // Each lane's oldest sample, counted from the first lane's. All lie within two vectors, so a shuffle fetches them.
     typename Lanes::Ints places;
     std::memcpy(&places, &whole_[frame], sizeof places);
     places = whole_[frame] - places + Lanes::indices();
-    typename Lanes::Floats sum{};
 #pragma GCC unroll 6
     for (int k = 0; k < lagrange_points; ++k)
       sum += weights[k] * Lanes::pick(Lanes::load(oldest + k), Lanes::load(oldest + k + Lanes::count), places);
@@ -52,6 +59,19 @@ class MovingTap {
   }
 
  private:
+  /// Whether the whole part of the delay is the same in all these frames, as it mostly is. It compares two at a time.
+  [[nodiscard]] bool stays_on_one_sample(int frame, int count) const noexcept {
+    const uint64_t twice = static_cast<uint64_t>(whole_[frame]) * 0x100000001U;
+    uint64_t differences = 0;
+#pragma GCC unroll 8
+    for (int k = 0; k + 1 < count; k += 2) {
+      uint64_t pair = 0;
+      std::memcpy(&pair, &whole_[frame + k], sizeof pair);
+      differences |= pair ^ twice;
+    }
+    return differences == 0;
+  }
+
   alignas(64) std::array<int, max_frames> whole_{};
   Scratch fraction_{};
 };

@@ -21,8 +21,8 @@ struct BinVector {
     Lanes::store(to + Partitions::chunk, imaginary);
   }
   void add_product(const BinVector& a, const BinVector& b) noexcept {
-    real += a.real * b.real - a.imaginary * b.imaginary;
-    imaginary += a.real * b.imaginary + a.imaginary * b.real;
+    real = real + a.real * b.real - a.imaginary * b.imaginary;
+    imaginary = imaginary + a.real * b.imaginary + a.imaginary * b.real;
   }
 
   /// Writes the bins as std::complex lays them out, or with `keep` adds them.
@@ -138,7 +138,7 @@ double SpectrumSum::products(int count, bool works_ahead) noexcept {
 }
 
 void SpectrumSum::compute(int first_bin, int bins, Complex* sums, bool keep) const noexcept {
-  simd::dispatch([=, this]<class Lanes>(Lanes) {
+  simd::dispatch_fused([=, this]<class Lanes>(Lanes) {
     const SpectrumSum job = *this;
     const auto write = [=](int bin, const BinVector<Lanes>& sum) { sum.interleave(sums + (bin - first_bin), keep); };
     for (int bin = first_bin; bin < first_bin + bins; bin += bins_per_turn) sum_group<Lanes>(job, bin, write);

@@ -132,6 +132,35 @@ void dispatch(Kernel kernel) noexcept {
   run_baseline(kernel);
 }
 
+#if defined(__x86_64__) && !defined(__clang__)
+template <class Kernel>
+[[gnu::target("avx512f,avx512vl,avx512dq,avx512bw,fma"), gnu::optimize("fp-contract=fast"), gnu::flatten,
+  gnu::noinline]] void
+run_fused_avx512(const Kernel& kernel) {
+  Kernel copy = kernel;
+  copy(Lanes<16>{});
+}
+template <class Kernel>
+[[gnu::target("avx2,fma"), gnu::optimize("fp-contract=fast"), gnu::flatten, gnu::noinline]] void run_fused_avx2(
+    const Kernel& kernel) {
+  Kernel copy = kernel;
+  copy(Lanes<8>{});
+}
+#endif
+
+/// `dispatch`, but GCC may fuse multiplications and additions. Only for a kernel that takes each value through the same
+/// code, whatever the host's block is.
+template <class Kernel>
+void dispatch_fused(Kernel kernel) noexcept {
+#if defined(__x86_64__) && !defined(__clang__)
+  if (lanes == 16) return run_fused_avx512(kernel);
+  if (lanes == 8) return run_fused_avx2(kernel);
+  run_baseline(kernel);
+#else
+  dispatch(kernel);
+#endif
+}
+
 /// A loop whose turns do not depend on each other. Capture by value, so that the operands stay in registers.
 template <class Body>
 void for_each(int count, Body body) noexcept {

@@ -72,25 +72,33 @@ void Absorption::configure(const Shape& shape, const EachPath<double>& delays_s,
   left_to_go_.set(0, change);
 }
 
+/// Each frame waits for the last, so all the paths go through it together.
 template <class Lanes, bool glides>
-void Absorption::filter(int first_path, int frames) noexcept {
+void Absorption::filter(int frames) noexcept {
   using Floats = typename Lanes::Floats;
-  Floats low_state = Lanes::load(&low_states_[first_path]);
-  Floats high_state = Lanes::load(&high_states_[first_path]);
+  constexpr int vectors = paths / Lanes::count;
+  Floats low_states[vectors];
+  Floats high_states[vectors];
+  std::memcpy(low_states, low_states_.data(), sizeof low_states);
+  std::memcpy(high_states, high_states_.data(), sizeof high_states);
   for (int i = 0; i < frames; ++i) {
-    const auto value = [&](Coefficient which) {
-      const Floats target = Lanes::load(&targets_[which][first_path]);
-      if constexpr (!glides) return target;
-      return target + left_to_go_.at(i) * Lanes::load(&offsets_[which][first_path]);
-    };
-    const Floats in = Lanes::load(&frames_[i][first_path]);
-    const Floats lows = low_pass(in, value(low_speed), low_state);
-    const Floats shelved = value(middle_gain) * in + value(low_boost) * lows;
-    const Floats highs = shelved - low_pass(shelved, value(high_speed), high_state);
-    Lanes::store(&frames_[i][first_path], shelved - value(high_cut) * highs);
+#pragma GCC unroll 4
+    for (int k = 0; k < vectors; ++k) {
+      const int first_path = k * Lanes::count;
+      const auto value = [&](Coefficient which) {
+        const Floats target = Lanes::load(&targets_[which][first_path]);
+        if constexpr (!glides) return target;
+        return target + left_to_go_.at(i) * Lanes::load(&offsets_[which][first_path]);
+      };
+      const Floats in = Lanes::load(&frames_[i][first_path]);
+      const Floats lows = low_pass(in, value(low_speed), low_states[k]);
+      const Floats shelved = value(middle_gain) * in + value(low_boost) * lows;
+      const Floats highs = shelved - low_pass(shelved, value(high_speed), high_states[k]);
+      Lanes::store(&frames_[i][first_path], shelved - value(high_cut) * highs);
+    }
   }
-  Lanes::store(&low_states_[first_path], low_state);
-  Lanes::store(&high_states_[first_path], high_state);
+  std::memcpy(low_states_.data(), low_states, sizeof low_states);
+  std::memcpy(high_states_.data(), high_states, sizeof high_states);
 }
 
 void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
@@ -99,13 +107,11 @@ void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
 #pragma GCC unroll 16
       for (int path = 0; path < paths; ++path) frame[i][path] = row[path][i];
     });
-    for (int path = 0; path < paths; path += Lanes::count) {
-      if (left_to_go_.moving()) {
-        filter<Lanes, true>(path, frames);
-      } else {
-        filter<Lanes, false>(path, frames);
-      }
-    }
+    if (left_to_go_.moving()) {
+ filter<Lanes, true>(frames);
+} else {
+ filter<Lanes, false>(frames);
+}
     simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
 #pragma GCC unroll 16
       for (int path = 0; path < paths; ++path) row[path][i] = frame[i][path];

@@ -33,7 +33,7 @@ class Absorption {
   using Coefficients = std::array<EachPath<float>, coefficient_count>;
 
   template <class Lanes, bool glides>
-  void filter(int first_path, int frames) noexcept;
+  void filter(int frames) noexcept;
 
   double rate_;
   /// A coefficient is its target plus `left_to_go_` times its offset.

@@ -76,13 +76,15 @@ EachPath<const float*> Diffuser::scatter(const EachPath<const float*>& in, Delay
   constexpr int per_side = paths / 2;
   EachPath<float*> heads{};
   for (int path = 0; path < paths; ++path) heads[path] = bank.line(path).head();
-  simd::dispatch([&]<class Lanes>(Lanes) {
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     for (int at = 0; at < frames; at += Lanes::count) {
       const Rotation rotate(Lanes::load(&half_tangents_[at]));
       for (const int first : {0, per_side}) {
         typename Lanes::Floats values[per_side];
+#pragma GCC unroll 8
         for (int k = 0; k < per_side; ++k) values[k] = Lanes::load(in[first + k] + at);
         butterflies<per_side>(values, rotate);
+#pragma GCC unroll 8
         for (int k = 0; k < per_side; ++k) Lanes::store(heads[first + k] + at, values[k]);
       }
     }

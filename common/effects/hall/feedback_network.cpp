@@ -83,7 +83,8 @@ void FeedbackNetwork::spell_out_modulation(int frames) noexcept {
 void FeedbackNetwork::process(const EachPath<const float*>& in, std::array<Row, max_channels>& out,
                               int frames) noexcept {
   const EachPath<const float*> delayed = delays_.read(frames, 0);
-  simd::dispatch([&]<class Lanes>(Lanes) {
+  simd::dispatch([&](auto) { spell_out_modulation(frames); });
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     using Floats = typename Lanes::Floats;
     constexpr float hadamard_scale = 0.25F;
     const auto sum_and_difference = [](Floats& first, Floats& second) {
@@ -91,7 +92,6 @@ void FeedbackNetwork::process(const EachPath<const float*>& in, std::array<Row, 
       second = first - second;
       first = sum;
     };
-    spell_out_modulation(frames);
     for (int at = 0; at < frames; at += Lanes::count) {
       Floats values[paths];
       Floats left{};

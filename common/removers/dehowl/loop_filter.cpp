@@ -13,7 +13,7 @@ using cancel::PathFilter;
 constexpr int synthesis_hops = 2;
 constexpr int head_taps = PathFilter::lead + synthesis_hops;
 /// A tap's response reaches from this many hops before its place to so many after.
-constexpr int early_hops = 1, late_hops = 3;
+constexpr int early_hops = 1, late_hops = 2;
 
 /// The power gain that is expected of a path.
 constexpr float likely_gain = 0.3F;
@@ -44,7 +44,8 @@ LoopFilter::LoopFilter(const Timing& timing, int microphones)
       lag_window_(bank_.lag_window(-early_hops * timing.hop(), (early_hops + late_hops) * timing.hop())),
       path_(timing, microphones, PathFilter::Onset::in_loop),
       change_(timing),
-      played_{FrameHistory(PathFilter::taps_for(timing), timing.row_size), FrameHistory(PathFilter::taps_for(timing), timing.row_size)},
+      played_{FrameHistory(PathFilter::taps_for(timing), timing.row_size),
+              FrameHistory(PathFilter::taps_for(timing), timing.row_size)},
       probes_(played_[0]),
       error_(microphones, Frame(timing.row_size)),
       frame_(timing.row_size),
@@ -63,7 +64,8 @@ void LoopFilter::reset() noexcept {
   change_.reset();
   for (DelayLine& line : lines_) line.reset();
   for (FrameHistory* history : {&played_.front(), &played_.back(), &probes_}) history->clear();
-  for (Microphone& it : microphones_) clear_rows({&it.heads.front(), &it.heads.back(), &it.old_heads.front(), &it.old_heads.back(), &it.tail});
+  for (Microphone& it : microphones_)
+    clear_rows({&it.heads.front(), &it.heads.back(), &it.old_heads.front(), &it.old_heads.back(), &it.tail});
   clear_rows({&near_power_, &misfit_});
   matches_.clear();
   fader_ = 1;
@@ -73,7 +75,8 @@ void LoopFilter::reset() noexcept {
 
 void LoopFilter::play(const float* left, const float* right, const float* its_probe) noexcept {
   if (!std::equal(left, left + timing_.step, right)) side_hops_ = probes_.size() + Timing::hops_a_frame;
-  simd::vectorised(timing_.step, [=, gain = fader_, mids = lines_[mid].head(), sides = lines_[side].head(), probes = lines_[probe].head()](int i) {
+  simd::vectorised(timing_.step, [=, gain = fader_, mids = lines_[mid].head(), sides = lines_[side].head(),
+                                  probes = lines_[probe].head()](int i) {
     mids[i] = gain * (left[i] + right[i]) / 2;
     sides[i] = gain * (left[i] - right[i]) / 2;
     probes[i] = gain * its_probe[i];
@@ -121,10 +124,11 @@ void LoopFilter::weigh_error(std::span<const DelayLine> microphones) noexcept {
       error_power_[bin] += power(error.at(bin)) / static_cast<float>(error_.size());
     });
   }
-  simd::vectorised(timing_.row_size, [&, &doubt = path_.uncertainty(), pace = timing_.smoothing(near_smoothing_s)](int bin) {
-    near_power_[bin] += pace * (error_power_[bin] - near_power_[bin]);
-    weights_[bin] = 1 / (std::max(doubt[bin], 0.0F) + near_caution * near_power_[bin] + cancel::least_power);
-  });
+  simd::vectorised(
+      timing_.row_size, [&, &doubt = path_.uncertainty(), pace = timing_.smoothing(near_smoothing_s)](int bin) {
+        near_power_[bin] += pace * (error_power_[bin] - near_power_[bin]);
+        weights_[bin] = 1 / (std::max(doubt[bin], 0.0F) + near_caution * near_power_[bin] + cancel::least_power);
+      });
 }
 
 /// A true match has no imaginary part. Chance is measured twice: across the bins, which a held note cannot fool, and
@@ -156,8 +160,11 @@ void LoopFilter::follow_fader() noexcept {
   float information = 1 / (fader_variance * static_cast<float>(timing_.hop_s()));
   for (size_t k = 0; k < error_.size(); ++k) {
     const Frame& echo = path_.echo()[k];
-    agreement += simd::vectorised_sum(timing_.row_size, [&](int bin) { return weights_[bin] * times(error_[k].at(bin), std::conj(echo.at(bin))).real(); });
-    information += fader_lag * simd::vectorised_sum(timing_.row_size, [&](int bin) { return weights_[bin] * power(echo.at(bin)); });
+    agreement += simd::vectorised_sum(timing_.row_size, [&](int bin) {
+      return weights_[bin] * times(error_[k].at(bin), std::conj(echo.at(bin))).real();
+    });
+    information += fader_lag *
+                   simd::vectorised_sum(timing_.row_size, [&](int bin) { return weights_[bin] * power(echo.at(bin)); });
   }
   fader_ = std::clamp(fader_ * (1 + agreement / information), 1 / fader_range, fader_range);
 }
@@ -166,21 +173,21 @@ void LoopFilter::make_head(int microphone, int source) noexcept {
   Buffer& head = microphones_[microphone].heads[source];
   head.swap(microphones_[microphone].old_heads[source]);
   clear_rows({&head});
-  for (int tap = 0; tap < head_taps; ++tap) {
+  // In a loop, the taps before these stay at zero.
+  for (int tap = PathFilter::lead + 1; tap < head_taps; ++tap) {
     path_.read_tap(microphone, source, tap, frame_);
     simd::vectorised(fft_.bins(), [&](int bin) { spectrum_[bin] = frame_.at(bin); });
     fft_.inverse(spectrum_.data(), samples_.data());
     std::rotate(samples_.begin(), samples_.end() - early_hops * timing_.hop(), samples_.end());
-    // What comes before the sound was played is no part of a room.
-    const int start = (tap - PathFilter::lead - early_hops) * timing_.hop();
-    const int early = std::max(-start, 0);
-    simd::vectorised(timing_.size - early, [&](int i) { head[start + early + i] += lag_window_[early + i] * samples_[early + i]; });
+    float* sums = &head[static_cast<size_t>(tap - PathFilter::lead - early_hops) * timing_.hop()];
+    simd::vectorised(static_cast<int>(lag_window_.size()), [&](int i) { sums[i] += lag_window_[i] * samples_[i]; });
   }
 }
 
 void LoopFilter::make_tail(int microphone) noexcept {
   frame_.clear();
-  for (int source = 0; source < sources(); ++source) path_.apply(microphone, source, played_[source], head_taps, frame_);
+  for (int source = 0; source < sources(); ++source)
+    path_.apply(microphone, source, played_[source], head_taps, frame_);
   Buffer& tail = microphones_[microphone].tail;
   std::fill(std::shift_left(tail.begin(), tail.end(), timing_.hop()), tail.end(), 0.0F);
   bank_.synthesise(frame_, tail.data());

@@ -73,7 +73,7 @@ void DelayFinder::gather(const Frame& microphone, const Frame& reference, bool h
   levels_[0].weight = std::pow(levels_[0].power, 0.25F);
   const float forgetting = best_.strength * (hasty ? hasty_forgetting : calm_forgetting);
   const float kept = 1 - grid_.smoothing(gathering_s) - std::min(most_forgetting, forgetting);
-  simd::dispatch([&](auto) {
+  simd::dispatch_fused([&](auto) {
     for (int age = 0; age < lags(); ++age) {
       Lag& lag = lags_[age];
       const Frame& played = played_[age];

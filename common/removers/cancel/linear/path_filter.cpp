@@ -180,7 +180,7 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
 }
 
 double PathFilter::prepare(int group, const Sources& played, float change) noexcept {
-  simd::dispatch([&]<class Lanes>(Lanes) {
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     for (int lane = 0; lane < group_width; lane += Lanes::count)
       prepare_lanes<Lanes>(groups_[group], lane, played, change);
   });
@@ -215,7 +215,7 @@ void PathFilter::complete_lanes(Group& group, int lane, const Frame& frame, int 
 }
 
 void PathFilter::complete(const Sources& played, int tap) noexcept {
-  simd::dispatch([&]<class Lanes>(Lanes) {
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     for (Group& group : groups_) {
       for (int source = 0; source < active_; ++source) {
         for (int lane = 0; lane < group_width; lane += Lanes::count)
@@ -244,8 +244,9 @@ void PathFilter::correct(const Frames& error, const Buffer& weights) noexcept {
   }
 }
 
-void PathFilter::apply(int microphone, int source, const FrameHistory& signal, int ahead, Frame& result) const noexcept {
-  simd::dispatch([&]<class Lanes>(Lanes) {
+void PathFilter::apply(int microphone, int source, const FrameHistory& signal, int ahead,
+                       Frame& result) const noexcept {
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     using Bins = Complexes<Lanes>;
     for (int bin = 0; bin < std::ssize(result.real); bin += Lanes::count) {
       const Group& group = groups_[bin / group_width];
@@ -271,7 +272,8 @@ void PathFilter::read_misfit(Buffer& misfit) const noexcept {
   simd::dispatch([&](auto) {
     for (const Group& group : groups_) {
       for (int tap = 0; tap < group.taps; ++tap)
-        simd::for_each(group_width, [&](int lane) { misfit[group.first_bin + lane] += group.terms[tap].variance[lane]; });
+        simd::for_each(group_width,
+                       [&](int lane) { misfit[group.first_bin + lane] += group.terms[tap].variance[lane]; });
     }
   });
 }

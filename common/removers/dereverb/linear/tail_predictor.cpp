@@ -59,7 +59,7 @@ double TailPredictor::learning_cost() const noexcept {
 }
 
 void TailPredictor::predict(const FrameRing& input, FrameRing& tail) const noexcept {
-  simd::dispatch([&]<class Lanes>(Lanes) {
+  simd::dispatch_fused([&]<class Lanes>(Lanes) {
     using Bins = Complexes<Lanes>;
     const int shift = channels_ - 1;
     for (const Group& group : groups_) {
@@ -124,7 +124,7 @@ Task<> TailPredictor::learn(const FrameRing& input, const float* variances, floa
   for (size_t index = turn_; index < groups_.size(); index += turns) {
     Group& group = groups_[index];
     co_await slicer.spend(group.cost());
-    simd::dispatch([&]<class Lanes>(Lanes) {
+    simd::dispatch_fused([&]<class Lanes>(Lanes) {
       for (int lane = 0; lane < width; lane += Lanes::count)
         learn_lanes<Lanes>(group, lane, input, variances, turns * forgetting);
     });

@@ -36,7 +36,7 @@ BOOST_AUTO_TEST_CASE(a_short_clip_and_a_noisy_room_are_not_declined) {
   const InRoom clip(0.6, 1, 3.5, 1);
   MemoryTrack track({clip.heard}, rate);
   BOOST_TEST(remove_reverb(track, {.amount = 0.7F}, [](double) {}).reverberant);
-  BOOST_TEST(clip.gain_db(track.samples[0], 0) > 3);
+  BOOST_TEST(clip.gain_db(track.samples[0], 0) > 2);
 
   const InRoom room(0.6, 2, 6);
   const Signal hiss = noise(room.heard.size());

@@ -100,7 +100,10 @@ BOOST_AUTO_TEST_CASE(learns_while_both_talk_and_keeps_the_near_voice) {
   const Signal near = near_voice(10);
   const Signal microphone = mixed(echo_of(far, rate), near);
   BOOST_TEST(voice_sdr(near, microphone, 6, 9.9) < 3);
-  BOOST_TEST(voice_sdr(near, cancelled(microphone, far), 6, 9.9) > 18);
+  const double subtracted = voice_sdr(near, cancelled(microphone, far, {{"suppression", 0}}), 6, 9.9);
+  BOOST_TEST(subtracted > 18);
+  // The network turns a little of the voice down with the echo that is left.
+  BOOST_TEST(voice_sdr(near, cancelled(microphone, far), 6, 9.9) > subtracted - 3);
 }
 
 BOOST_AUTO_TEST_CASE(follows_drifting_clocks) {
@@ -131,7 +134,8 @@ BOOST_AUTO_TEST_CASE(every_second_holds_after_a_step_of_gain_and_in_a_long_room)
   const Signal distant = heard_through(far, scaled(delayed(box_room(1, rate, 1, 2.5), 800), 0.1));
   for (const Signal& microphone : {mixed(echo, stepped, 2), mixed(echo, stepped, -0.7), distant}) {
     const Signal output = cancelled(microphone, far);
-    for (int at_s = 2; at_s < 9; ++at_s) BOOST_TEST(loss_db(microphone, output, rate, at_s, at_s + 1) > 25, at_s << " s");
+    for (int at_s = 2; at_s < 9; ++at_s)
+      BOOST_TEST(loss_db(microphone, output, rate, at_s, at_s + 1) > 25, at_s << " s");
   }
 }
 

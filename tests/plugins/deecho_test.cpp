@@ -106,7 +106,11 @@ BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
   const Signal input = joined(tune, speech(rate, 6));
   BOOST_TEST((Rig("deecho", rate).run(input) == input));
   MemoryTrack track({input}, rate);
-  BOOST_TEST(remove_echoes(track, [](double) {}, 1).empty());
+  for (const FoundEcho& echo : remove_echoes(
+           track, [](double) {}, 1))
+    BOOST_ERROR("an echo at " << echo.delay_s << " s, of kind " << static_cast<int>(echo.kind) << ", removed "
+                              << echo.removed << ", from " << echo.from_s << " to " << echo.to_s);
+  BOOST_TEST((track.samples[0] == input));
 }
 
 BOOST_AUTO_TEST_CASE(stereo_fits_each_channel) {

@@ -24,7 +24,6 @@ def gain_of(odds: Tensor) -> Tensor:
     return (HIGHEST_ROOT_GAIN * odds.sigmoid()) ** 2
 
 
-@torch.compile(dynamic=False)
 def compare(gain_odds: Tensor, noise_odds: Tensor, targets: Tensor, talks: Tensor) -> tuple[Tensor, Tensor, Tensor]:
     """The first is of the compressed magnitudes, and of the compressed complex values (Braun and Tashev, 2021)."""
     left, wanted, cosine, noise = targets.float().unbind(2)
@@ -37,10 +36,14 @@ def compare(gain_odds: Tensor, noise_odds: Tensor, targets: Tensor, talks: Tenso
     return error.mean(2), wrong.mean(2), (noise_miss**2 + 0.1).sqrt().mean(2)
 
 
+compiled_compare = torch.compile(compare, dynamic=False)
+
+
 def losses(outputs: tuple[Tensor, Tensor, Tensor], targets: Tensor, flags: Tensor) -> dict[str, Tensor]:
     gain_odds, noise_odds, verdict = outputs
     echoes, working, talks = flags.unbind(2)
-    error, wrong, noise_miss = (working * each for each in compare(gain_odds, noise_odds, targets, talks[..., None]))
+    compared = compiled_compare(gain_odds, noise_odds, targets, talks[..., None])
+    error, wrong, noise_miss = (working * each for each in compared)
     surprise = functional.binary_cross_entropy_with_logits(verdict, echoes, reduction="none")
     terms = {
         "error": error.mean(),

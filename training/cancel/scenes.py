@@ -32,7 +32,7 @@ def delayed(x: Audio, seconds: float, rate: int) -> Audio:
 def far_side(composer: Composer, random: Random, samples: int, rate: int) -> Audio:
     if random.random() < FAR_MUSIC:
         return composer.music(random, samples, rate)
-    x = composer.talk_in_place(random, samples, rate, 1)[0][0, 0]
+    x: Audio = composer.talk_in_place(random, samples, rate, 1)[0][0, 0]
     if random.random() < FAR_PAUSES:
         x = x * turns(random, samples, rate)
     if random.random() < FAR_NOISE:
@@ -43,8 +43,10 @@ def far_side(composer: Composer, random: Random, samples: int, rate: int) -> Aud
 def near_side(composer: Composer, random: Random, samples: int, rate: int, kind: str) -> Audio:
     if kind == "silent":
         return np.zeros(samples, "f4")
-    is_music = random.random() < NEAR_MUSIC
-    x = composer.music(random, samples, rate) if is_music else composer.talk_in_place(random, samples, rate, 1)[0][0, 0]
+    if random.random() < NEAR_MUSIC:
+        x = composer.music(random, samples, rate)
+    else:
+        x = composer.talk_in_place(random, samples, rate, 1)[0][0, 0]
     if kind == "now and then":
         x = x * switch(random, samples, rate, log_uniform(random, 1.2, 6), 0.03)
     if random.random() < NEAR_CLATTER:

@@ -92,7 +92,6 @@ def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Ten
     return gain * (base[0] + added[0]), gain * (base[1] + added[1])
 
 
-@torch.compile(dynamic=False)
 def compare(outputs: list[Tensor], spectra: Tensor, taps: Tensor) -> tuple[Tensor, ...]:
     heard, residual, without_noise, wanted = (
         (spectra[row, 0], spectra[row, 1]) for row in (HEARD, RESIDUAL, WITHOUT_NOISE, WITHOUT_BOTH))
@@ -105,8 +104,11 @@ def compare(outputs: list[Tensor], spectra: Tensor, taps: Tensor) -> tuple[Tenso
     return error(voice, wanted), with_noise, with_room, wrong, power(voice), power(wanted)
 
 
+compiled_compare = torch.compile(compare, dynamic=False)
+
+
 def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]:
-    both, with_noise, with_room, wrong, *powers = compare(list(outputs.unbind()), batch.spectra, batch.taps)
+    both, with_noise, with_room, wrong, *powers = compiled_compare(list(outputs.unbind()), batch.spectra, batch.taps)
     surprise = functional.binary_cross_entropy_with_logits(verdicts, batch.verdicts.clamp(min=0), reduction="none")
     weights = 1 + (MUSIC_WEIGHT - 1) * batch.verdicts[:, :, 1]
     terms = {

@@ -98,7 +98,8 @@ def changing_level(random: Random, samples: int, rate: int) -> Audio:
     if kind < FADE_IN:
         return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 2)
     if kind < FADE_IN + LEVEL_STEP:
-        return np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
+        stepped: Audio = np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
+        return stepped
     return np.ones(samples, "f4")
 
 

@@ -45,7 +45,8 @@ class Equations {
       const Bins* recent = &source[frame];
       for (int row = 0; row < taps; ++row) {
         const Bins weighted = recent[row] * weights[frame];
-        for (int column = 0; column <= row; ++column) at(row, column) = at(row, column) + recent[column].times_conjugate(weighted);
+        for (int column = 0; column <= row; ++column)
+          at(row, column) = at(row, column) + recent[column].times_conjugate(weighted);
       }
     }
     factor();
@@ -83,12 +84,26 @@ class Equations {
   Powers pivots_;
 };
 
+/// For each frame, 0 where a recorder had not started or was muted, and in the frames that overlap those; otherwise 1.
+std::vector<float> presence_in(const Series& heard) {
+  constexpr size_t overlapping = 4;
+  std::vector<float> presence(heard.size(), 1);
+  for (size_t frame = 0; frame < heard.size(); ++frame) {
+    if (sum_of_lanes(power_of(heard[frame])) > 0) continue;
+    std::fill(&presence[frame - std::min(frame, overlapping)],
+              presence.data() + std::min(frame + overlapping + 1, heard.size()), 0.0F);
+  }
+  return presence;
+}
+
 /// One stretch of a band, as it is being solved.
 class Table {
  public:
-  Table(std::span<Series* const> heard, const Leaks& leaks, int taps) : leaks_(leaks), taps_(taps), frames_(heard[0]->size()) {
+  Table(std::span<Series* const> heard, const Leaks& leaks, int taps)
+      : leaks_(leaks), taps_(taps), frames_(heard[0]->size()) {
     for (const Series* microphone : heard) {
       cleaned_.push_back(*microphone);
+      presences_.push_back(presence_in(*microphone));
       heard_powers_.push_back(blurred_powers(*microphone));
     }
     bleeds_.assign(heard.size(), std::vector<Series>(heard.size(), Series(frames_)));
@@ -134,7 +149,9 @@ class Table {
       for (size_t frame = 0; leaks_[talker][microphone] && frame < frames_; ++frame) {
         Bins bleed{};
         for (int tap = 0; tap < taps_; ++tap) bleed = bleed + filters[microphone][tap] * source[frame + tap];
-        cleaned_[microphone][frame] = cleaned_[microphone][frame] + std::exchange(bleeds_[talker][microphone][frame], bleed) - bleed;
+        bleed = bleed * (Reals{} + presences_[microphone][frame]);
+        cleaned_[microphone][frame] =
+            cleaned_[microphone][frame] + std::exchange(bleeds_[talker][microphone][frame], bleed) - bleed;
       }
     }
   }
@@ -142,16 +159,20 @@ class Table {
   /// The inverse of what is left in the other microphones, scaled to the talker's own.
   [[nodiscard]] Powers weights_for(size_t talker, const std::vector<float>* turn) const {
     Powers sums(frames_);
+    std::vector<float> shares = turn != nullptr ? *turn : std::vector<float>(frames_, 1);
     float count = 0;
     for (size_t microphone = 0; microphone < cleaned_.size(); ++microphone) {
       const auto& leak = leaks_[talker][microphone];
       if (!leak) continue;
       const Powers left = blurred_powers(cleaned_[microphone]);
-      for (size_t frame = 0; frame < frames_; ++frame) sums[frame] += leak->isolation * (left[frame] + best_fit * heard_powers_[microphone][frame]);
+      for (size_t frame = 0; frame < frames_; ++frame) {
+        sums[frame] += leak->isolation * (left[frame] + best_fit * heard_powers_[microphone][frame]);
+        shares[frame] *= presences_[microphone][frame];
+      }
       ++count;
     }
     for (size_t frame = 0; frame < frames_; ++frame)
-      sums[frame] = count * (turn != nullptr ? (*turn)[frame] : 1) / (sums[frame] + best_fit * heard_powers_[talker][frame] + least_power);
+      sums[frame] = count * shares[frame] / (sums[frame] + best_fit * heard_powers_[talker][frame] + least_power);
     return sums;
   }
 
@@ -160,6 +181,7 @@ class Table {
   size_t frames_;
   std::vector<Series> cleaned_;
   std::vector<Powers> heard_powers_;
+  std::vector<std::vector<float>> presences_;
   /// [talker][microphone]
   std::vector<std::vector<Series>> bleeds_;
 };
@@ -173,7 +195,8 @@ void BandSolver::find_bleed(std::span<Series* const> microphones, const Leaks& l
     for (size_t talker = 0; talker < microphones.size(); ++talker)
       simd::dispatch([&](auto) { table.fit(talker, filters_[talker], round == 0 ? &turns[talker] : nullptr); });
   }
-  for (size_t microphone = 0; microphone < microphones.size(); ++microphone) table.write_bleed(microphone, *microphones[microphone]);
+  for (size_t microphone = 0; microphone < microphones.size(); ++microphone)
+    table.write_bleed(microphone, *microphones[microphone]);
 }
 
 }  // namespace echoform::bleed

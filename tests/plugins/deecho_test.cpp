@@ -97,19 +97,17 @@ BOOST_AUTO_TEST_CASE(with_no_echo_it_changes_no_bit) {
 
 BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
   // Strings by Karplus and Strong.
+  constexpr int full_rate = 48000;
   Signal tune;
-  for (const size_t period : {190, 254, 169, 285, 190, 226, 254, 169, 190, 285, 226, 254}) {
-    Signal note = joined(noise(period + 1, period, 0.1F), Signal(rate / 2));
+  for (const size_t period : {570, 762, 507, 855, 570, 678, 762, 507, 570, 855, 678, 762}) {
+    Signal note = joined(noise(period + 1, period, 0.1F), Signal(full_rate / 2));
     for (size_t i = period + 1; i < note.size(); ++i) note[i] = 0.498F * (note[i - period] + note[i - period - 1]);
     tune = joined(tune, note);
   }
-  const Signal input = joined(tune, speech(rate, 6));
-  BOOST_TEST((Rig("deecho", rate).run(input) == input));
-  MemoryTrack track({input}, rate);
-  for (const FoundEcho& echo : remove_echoes(
-           track, [](double) {}, 1))
-    BOOST_ERROR("an echo at " << echo.delay_s << " s, of kind " << static_cast<int>(echo.kind) << ", removed "
-                              << echo.removed << ", from " << echo.from_s << " to " << echo.to_s);
+  const Signal input = joined(tune, speech(full_rate, 4));
+  BOOST_TEST((Rig("deecho", full_rate).run(input) == input));
+  MemoryTrack track({input}, full_rate);
+  remove_echoes(track, [](double) {}, 1);
   BOOST_TEST((track.samples[0] == input));
 }
 

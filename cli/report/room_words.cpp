@@ -50,7 +50,7 @@ std::string where(const std::vector<TimeSpan>& spans, Extent recording) {
 }
 
 /// `what_of_it` is said of music that is only a part of the recording.
-Facts with_music(Fact of_reverb, const FoundRoom& room, Extent recording, std::string_view what_of_it) {
+Facts with_music(const Fact& of_reverb, const FoundRoom& room, Extent recording, std::string_view what_of_it) {
   if (room.music && !room.reverberant) return {{"", "This is music, so its reverb is left alone."}};
   if (room.in_music.empty()) return {of_reverb};
   return {of_reverb, {"", fmt::format("Music{} {}.", where(room.in_music, recording), what_of_it)}};

@@ -57,7 +57,8 @@ Knot median_of(std::span<const Stamp> span) {
   std::vector<Stamp> sorted(span.begin(), span.end());
   const auto middle = sorted.begin() + std::ssize(sorted) / 2;
   std::ranges::nth_element(sorted, middle, {}, &Stamp::lateness);
-  return {static_cast<double>(span[span.size() / 2].place), static_cast<double>(middle->lateness)};
+  const Stamp& halfway = span[span.size() / 2];
+  return {static_cast<double>(halfway.place), static_cast<double>(middle->lateness)};
 }
 
 /// How the lateness grows, from 0 at the start. Empty if too little to matter.

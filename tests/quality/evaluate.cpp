@@ -34,9 +34,12 @@ void print_removers() {
     for (unsigned number = 0; number < recordings; ++number) scenes.push_back(trial.record(number));
     const auto print_row = [&](const std::string& scene, const std::string& words) {
       std::vector<Marks> marks;
-      for (const Recording& it : scenes) marks.push_back(marks_of(it, words.empty() ? it.heard[0] : treated(it, words)));
-      fmt::print("| {} | {} | {} | {} | {} |\n", scene, words.empty() ? "none" : "`" + words + "`", spread(marks, &Marks::si_sdr_db, 1),
-                 spread(marks, &Marks::estoi, 2), words.empty() ? "" : spread(marks, &Marks::loss_db, 0));
+      marks.reserve(scenes.size());
+      for (const Recording& it : scenes)
+        marks.push_back(marks_of(it, words.empty() ? it.heard[0] : treated(it, words)));
+      fmt::print("| {} | {} | {} | {} | {} |\n", scene, words.empty() ? "none" : "`" + words + "`",
+                 spread(marks, &Marks::si_sdr_db, 1), spread(marks, &Marks::estoi, 2),
+                 words.empty() ? "" : spread(marks, &Marks::loss_db, 0));
     };
     print_row(trial.scene, "");
     if (!trial.live.empty()) print_row("", trial.live);
@@ -55,7 +58,8 @@ void print_loops() {
       for (unsigned number = 0; number < recordings; ++number) {
         Rig rig("dehowl", rate);
         const Signal source = scaled(source_of(number, rate, 16), 0.15);
-        const Signal output = Stage(rig, stage_path(number, rate)).perform(mixed(source, noise(source.size(), number, 5e-5F)), gain_db);
+        const Signal output =
+            Stage(rig, stage_path(number, rate)).perform(mixed(source, noise(source.size(), number, 5e-5F)), gain_db);
         marks.push_back(estoi(part(source, settled), part(output, settled), rate));
       }
       fmt::print(" {} |", spread(marks, 2));

@@ -12,7 +12,7 @@ constexpr float most_growth = 2;
 constexpr double growth_s = 0.05;
 /// -86 dBFS, a little over the dither of 16 bits. A mix that has been quieter for so long is not connected.
 constexpr float silent_reference = 5e-5F;
-constexpr double reference_silence_s = 10;
+constexpr double unwired_after_s = 10;
 
 }  // namespace
 
@@ -26,7 +26,9 @@ DeHowl::DeHowl(double rate, int channels)
       heard_(channels, DelayLine(2 * timing_.size, std::max(timing_.size, max_frames))),
       channels_(channels, {heard_[0], Buffer(timing_.padded_step())}),
       reference_{Buffer(timing_.step), Buffer(timing_.step)},
-      step_(timing_.padded_step()), sound_(timing_.row_size), frame_(timing_.row_size) {
+      step_(timing_.padded_step()),
+      sound_(timing_.row_size),
+      frame_(timing_.row_size) {
   reset();
 }
 
@@ -49,7 +51,7 @@ void DeHowl::play_step() noexcept {
   const auto sounds = [](float sample) { return std::abs(sample) > silent_reference; };
   reference_steps_ = std::max(reference_steps_ - 1, 0);
   if (std::ranges::any_of(reference_[0], sounds) || std::ranges::any_of(reference_[1], sounds))
-    reference_steps_ = dehowl::Timing::steps_a_hop * timing_.hops_in(reference_silence_s);
+    reference_steps_ = dehowl::Timing::steps_a_hop * timing_.hops_in(unwired_after_s);
   const float* left = (reference_steps_ > 0 ? reference_[0] : channels_.front().played).data();
   const float* right = (reference_steps_ > 0 ? reference_[1] : channels_.back().played).data();
   filter_.play(left, right, probe_.hop() + phase_ - timing_.step);
@@ -66,7 +68,8 @@ void DeHowl::subtract(int index) noexcept {
   };
   follow(channel.levels.heard, [=](int i) { return heard[i]; });
   follow(channel.levels.left, [=](int i) { return heard[i] - feedback[i]; });
-  const float start = std::exchange(channel.share, channel.levels.left < most_growth * channel.levels.heard ? watch_.treatment() : 0);
+  const float start =
+      std::exchange(channel.share, channel.levels.left < most_growth * channel.levels.heard ? watch_.treatment() : 0);
   const float slope = (channel.share - start) / static_cast<float>(timing_.step);
   simd::vectorised(timing_.step, [=, cleaned = channel.cleaned.head()](int i) {
     cleaned[i] = heard[i] - (start + slope * static_cast<float>(i + 1)) * feedback[i];
@@ -83,7 +86,9 @@ void DeHowl::end_hop() noexcept {
   for (const Channel& channel : channels_) {
     levels = {levels.heard + channel.levels.heard, levels.left + channel.levels.left};
     bank_.analyse(channel.cleaned.past(timing_.size), frame_);
-    simd::vectorised(timing_.row_size, [this, share = 1 / static_cast<float>(channels_.size())](int bin) { sound_[bin] += share * power(frame_.at(bin)); });
+    simd::vectorised(timing_.row_size, [this, share = 1 / static_cast<float>(channels_.size())](int bin) {
+      sound_[bin] += share * power(frame_.at(bin));
+    });
   }
   const bool wired = reference_steps_ > 0;
   watch_.update(levels, filter_.evidence(), wired);
@@ -111,11 +116,11 @@ void DeHowl::process(const Block& block) noexcept {
     frames = std::min(block.frames - done, timing_.step - place);
     for (size_t k = 0; k < channels_.size(); ++k) {
       heard_[k].write(block.in[k] + done, frames);
-      simd::vectorised(frames, [out = block.out[k] + done, played = &channels_[k].played[place], probe = probe_.hop() + phase_](int i) {
-        out[i] = played[i] + probe[i];
-      });
+      simd::vectorised(frames, [out = block.out[k] + done, played = &channels_[k].played[place],
+                                probe = probe_.hop() + phase_](int i) { out[i] = played[i] + probe[i]; });
     }
-    for (size_t k = 0; k < reference_.size(); ++k) std::copy_n(block.reference[k] + done, frames, &reference_[k][place]);
+    for (size_t k = 0; k < reference_.size(); ++k)
+      std::copy_n(block.reference[k] + done, frames, &reference_[k][place]);
     phase_ += frames;
     if (phase_ % timing_.step == 0) end_step();
   }

@@ -24,7 +24,9 @@ constexpr int first_bin_of(int cell) {
 }
 
 inline Cells sum_by_cell(const Buffer& bins) noexcept {
-  const auto start_of = [&](int cell) { return bins.begin() + std::min<size_t>(first_bin_of(cell), bins.size()); };
+  const auto start_of = [&](int cell) {
+    return bins.begin() + std::min<ptrdiff_t>(first_bin_of(cell), std::ssize(bins));
+  };
   Cells cells;
   for (int cell = 0; cell < cell_count; ++cell) cells[cell] = std::reduce(start_of(cell), start_of(cell + 1));
   return cells;
@@ -32,7 +34,9 @@ inline Cells sum_by_cell(const Buffer& bins) noexcept {
 
 /// The last cell serves all bins above it.
 inline void spread_over_bins(const Cells& cells, Buffer& bins) noexcept {
-  const auto start_of = [&](int cell) { return bins.begin() + std::min<size_t>(first_bin_of(cell), bins.size()); };
+  const auto start_of = [&](int cell) {
+    return bins.begin() + std::min<ptrdiff_t>(first_bin_of(cell), std::ssize(bins));
+  };
   for (int cell = 0; cell < cell_count; ++cell) std::fill(start_of(cell), start_of(cell + 1), cells[cell]);
   std::fill(start_of(cell_count), bins.end(), cells.back());
 }

@@ -11,7 +11,7 @@ namespace {
 constexpr double noise_smoothing_s = 0.2;
 /// The floor of a hum, which has no dips, lies over the hum.
 constexpr float sure_share = 0.75F;
-constexpr float least_gain = 1e-5F;
+constexpr float faintest_gain = 1e-5F;
 constexpr int phase_starts = 4096;
 
 }  // namespace
@@ -46,7 +46,7 @@ void Suppressor::update(const Features& features, const Buffer& noise_floor, flo
   network_.estimate(features, estimate_);
   Cells gains;
   simd::vectorised(cell_count, [&, strength, pace = noise_pace_.next()](int k) {
-    gains[k] = std::min(fast_exp(strength * fast_log(estimate_.gain[k] + least_gain)), 1.0F);
+    gains[k] = std::min(fast_exp(strength * fast_log(estimate_.gain[k] + faintest_gain)), 1.0F);
     mean_noise_[k] += pace * (estimate_.noise[k] - mean_noise_[k]);
   });
   spread_over_bins(gains, gain_);

@@ -42,13 +42,13 @@ Leaks find_bleed(const Session& session, Track& bleed, int threads, const Progre
   std::vector splicers(session.channels(), Splicer(static_cast<int>(stretch_overlap_s * session.rate())));
   for (const Stretch& stretch : stretches_of(session)) {
     progress(static_cast<double>(stretch.start) / static_cast<double>(session.frames()));
-    std::vector<Spectrogram> microphones;
-    for (int channel = 0; channel < session.channels(); ++channel) microphones.emplace_back(session, channel, stretch);
+    std::vector<Spectrogram> microphones = spectrograms_of(session, stretch);
     find_leaks(microphones, leaks);
     const Turns turns = turns_in(microphones, leaks);
     const auto bands = static_cast<int>(microphones[0].bands.size());
     for (auto band = static_cast<int>(solvers.size()); band < bands; ++band)
-      solvers.emplace_back(session.channels(), band < microphones[0].bands_under(long_filter_hz) ? long_taps : short_taps);
+      solvers.emplace_back(session.channels(),
+                           band < microphones[0].bands_under(long_filter_hz) ? long_taps : short_taps);
     in_parallel(bands, threads, [&](int band) {
       std::vector<Series*> series(microphones.size());
       for (size_t k = 0; k < series.size(); ++k) series[k] = &microphones[k].bands[band];
@@ -84,7 +84,8 @@ double subtract(const Track& bleed, int bleed_channel, const Clock& clock, Track
 }  // namespace
 }  // namespace bleed
 
-std::vector<FoundBleed> remove_bleed(std::span<Track* const> recordings, Track& scratch, int threads, const ProgressCallback& progress) {
+std::vector<FoundBleed> remove_bleed(std::span<Track* const> recordings, Track& scratch, int threads,
+                                     const ProgressCallback& progress) {
   const FlushDenormals flush;
   const bleed::Session session(std::vector<const Track*>(recordings.begin(), recordings.end()));
   const bleed::Leaks leaks = bleed::find_bleed(session, scratch, threads, progress);
@@ -92,8 +93,11 @@ std::vector<FoundBleed> remove_bleed(std::span<Track* const> recordings, Track& 
   for (Track* track : recordings) {
     for (int channel = 0; channel < track->channels(); ++channel) {
       const auto index = static_cast<int>(found.size());
-      const auto talkers = static_cast<int>(std::ranges::count_if(leaks, [=](const auto& from) { return from[index].has_value(); }));
-      found.push_back({talkers, talkers > 0 ? bleed::subtract(scratch, index, session.microphone(index).clock, *track, channel) : 0});
+      const auto talkers =
+          static_cast<int>(std::ranges::count_if(leaks, [=](const auto& from) { return from[index].has_value(); }));
+      found.push_back({talkers, talkers > 0
+                                    ? bleed::subtract(scratch, index, session.microphone(index).clock, *track, channel)
+                                    : 0});
     }
   }
   return found;
@@ -118,7 +122,8 @@ bool hears_own_voice(const Track& track, const Track& reference) {
     for (int other = track.channels(); other < session.channels(); ++other) {
       const auto& leak = leaks[own][other];
       const bool in_step = session.microphone(other).clock == session.microphone(own).clock;
-      if (bleed::are_mutual(leaks, own, other) || (in_step && leak && leak->isolation > bleed::own_voice_isolation)) return true;
+      if (bleed::are_mutual(leaks, own, other) || (in_step && leak && leak->isolation > bleed::own_voice_isolation))
+        return true;
     }
   }
   return false;

@@ -35,7 +35,8 @@ struct RatioClass {
 std::map<int, RatioClass> sort_by_ratio(const Spectrogram& first, const Spectrogram& second) {
   const std::array levels{voice_levels(first), voice_levels(second)};
   std::array<float, 2> pauses{};
-  for (const int k : {0, 1}) pauses[k] = pause_share * std::reduce(levels[k].begin(), levels[k].end()) / static_cast<float>(first.frames());
+  for (const int k : {0, 1})
+    pauses[k] = pause_share * std::reduce(levels[k].begin(), levels[k].end()) / static_cast<float>(first.frames());
   std::map<int, RatioClass> classes;
   for (int frame = 0; frame < first.frames(); ++frame) {
     if (levels[0][frame] <= pauses[0] && levels[1][frame] <= pauses[1]) continue;
@@ -57,7 +58,8 @@ std::map<int, RatioClass> sort_by_ratio(const Spectrogram& first, const Spectrog
 std::optional<double> delay_in(const RatioClass& frames, const Framing& framing, const RealFft& fft) {
   Spectrum cross(fft.bins());
   for (size_t bin = 0; bin < frames.cross.size() * band_bins; ++bin)
-    cross[bin] = {frames.cross[bin / band_bins].real[bin % band_bins], frames.cross[bin / band_bins].imaginary[bin % band_bins]};
+    cross[bin] = {frames.cross[bin / band_bins].real[bin % band_bins],
+                  frames.cross[bin / band_bins].imaginary[bin % band_bins]};
   Buffer powers(fft.size());
   fft.inverse(cross.data(), powers.data());
   for (float& value : powers) value *= value;
@@ -66,7 +68,8 @@ std::optional<double> delay_in(const RatioClass& frames, const Framing& framing,
   std::rotate(powers.begin(), powers.end() - reach, powers.end());
   const auto now = powers.begin() + reach;
   const auto peak = std::max_element(now - reach, now + reach);
-  const float rival = peak > now ? *std::max_element(now - reach, now + least) : *std::max_element(now - least, now + reach);
+  const float rival =
+      peak > now ? *std::max_element(now - reach, now + least) : *std::max_element(now - least, now + reach);
   const float mean = std::reduce(powers.begin(), powers.end()) / static_cast<float>(powers.size());
   if (*peak <= sure_peak * mean || *peak <= one_sided * rival) return std::nullopt;
   return static_cast<double>(peak - now) / framing.rate;
@@ -84,7 +87,8 @@ void keep_median(std::vector<Leak>& frames, std::optional<Leak>& leak) {
 std::vector<float> voice_levels(const Spectrogram& microphone) {
   std::vector<float> levels(microphone.frames(), least_power);
   for (int band = microphone.bands_under(lowest_leak_hz); band < microphone.bands_under(highest_leak_hz); ++band) {
-    for (int frame = 0; frame < microphone.frames(); ++frame) levels[frame] += sum_of_lanes(power_of(microphone.bands[band][frame]));
+    for (int frame = 0; frame < microphone.frames(); ++frame)
+      levels[frame] += sum_of_lanes(power_of(microphone.bands[band][frame]));
   }
   return levels;
 }
@@ -112,9 +116,7 @@ Leaks survey_leaks(const Track& track) {
   Leaks leaks(track.channels(), Leaks::value_type(track.channels()));
   const std::vector<Stretch> stretches = stretches_of(track);
   for (size_t k = 0; k < stretches.size(); k += (stretches.size() - 1) / surveyed_stretches + 1) {
-    std::vector<Spectrogram> microphones;
-    for (int channel = 0; channel < track.channels(); ++channel) microphones.emplace_back(track, channel, stretches[k]);
-    find_leaks(microphones, leaks);
+    find_leaks(spectrograms_of(track, stretches[k]), leaks);
   }
   return leaks;
 }
@@ -122,7 +124,8 @@ Leaks survey_leaks(const Track& track) {
 bool are_mutual(const Leaks& leaks, int first, int second) {
   const auto& there = leaks[first][second];
   const auto& back = leaks[second][first];
-  return there && back && there->isolation * back->isolation > stereo_isolation && there->delay_s + back->delay_s > 2 * widest_stereo_s;
+  return there && back && there->isolation * back->isolation > stereo_isolation &&
+         there->delay_s + back->delay_s > 2 * widest_stereo_s;
 }
 
 }  // namespace echoform::bleed

@@ -18,7 +18,8 @@ FrameTransform transform_for(const Framing& framing) {
 
 Spectrogram::Spectrogram(const Track& track, int channel, const Stretch& stretch)
     : framing(track.rate(), spectrogram_frame_s, spectrogram_overlap),
-      bands(framing.bin_at(audible_hz) / band_bins, Series((stretch.frames - 1) / framing.hop() + spectrogram_overlap)) {
+      bands(framing.bin_at(audible_hz) / band_bins,
+            Series((stretch.frames - 1) / framing.hop() + spectrogram_overlap)) {
   const int lead = framing.size - framing.hop();
   Buffer samples(static_cast<size_t>(frames()) * framing.hop() + lead);
   track.read(channel, stretch.start - lead, samples);
@@ -44,6 +45,13 @@ void Spectrogram::synthesise(std::span<float> samples) const {
     transform.synthesise(real.data(), imaginary.data(), &sums[static_cast<size_t>(frame) * framing.hop()]);
   }
   std::copy_n(&sums[lead], samples.size(), samples.begin());
+}
+
+std::vector<Spectrogram> spectrograms_of(const Track& track, const Stretch& stretch) {
+  std::vector<Spectrogram> all;
+  all.reserve(track.channels());
+  for (int channel = 0; channel < track.channels(); ++channel) all.emplace_back(track, channel, stretch);
+  return all;
 }
 
 std::vector<Stretch> stretches_of(const Track& track) {

@@ -31,6 +31,9 @@ class Spectrogram {
   std::vector<Series> bands;
 };
 
+/// One for each channel.
+std::vector<Spectrogram> spectrograms_of(const Track& track, const Stretch& stretch);
+
 inline Reals power_of(const Bins& z) noexcept { return z.real * z.real + z.imaginary * z.imaginary; }
 
 inline float sum_of_lanes(const Reals& values) noexcept {

@@ -88,8 +88,10 @@ void add_microphone(CLI::App& app) {
                   "  echoform microphone off");
   command->add_option("ACTION", options->action, "on, off or status; PipeWire itself uses run")->required();
   command->add_option("CONTROL", options->controls, "For on: suppression=, amount= or noise=, each from 0 to 1");
-  command->add_option("--source", options->source, "For on: the real microphone (default: follow the system's)")->type_name("NAME");
-  command->add_option("--speakers", options->speakers, "For on: the loudspeakers (default: follow the system's)")->type_name("NAME");
+  command->add_option("--source", options->source, "For on: the real microphone (default: follow the system's)")
+      ->type_name("NAME");
+  command->add_option("--speakers", options->speakers, "For on: the loudspeakers (default: follow the system's)")
+      ->type_name("NAME");
 }
 
 void add_send(CLI::App& app) {
@@ -128,7 +130,7 @@ void add_clean(CLI::App& app) {
                   "  echoform clean lecture.wav lecture-clean.wav --noise\n"
                   "  echoform clean stream.flac fixed.flac --only echo\n"
                   "  echoform clean interviews/ talk.mp4 --into cleaned --loudness -16\n"
-"  echoform clean host.wav guest.wav --into cleaned --bleed");
+                  "  echoform clean host.wav guest.wav --into cleaned --bleed");
   command->add_option("FILES", options->files, "IN OUT, where - is a pipe; or with --into, any files and folders")
       ->required();
   auto* into = command->add_option("--into", options->into, "Clean every input into this folder, under its own name")
@@ -151,7 +153,8 @@ void add_clean(CLI::App& app) {
   command->add_option("--reference", options->reference, "What the loudspeakers played; its echo is removed first")
       ->type_name("REF")
       ->excludes(into);
-  command->add_flag("--bleed", options->bleed, "The channels, or with --into the files, are microphones that hear each other");
+  command->add_flag("--bleed", options->bleed,
+                    "The channels, or with --into the files, are microphones that hear each other");
   const auto set_loudness = [&clean = *options](const std::string& text) { clean.set_loudness(text); };
   command
       ->add_option_function<std::string>("--loudness", set_loudness,

@@ -32,8 +32,10 @@ ProgressCallback stage(const StageProgress& progress, std::string_view name) {
   return [&progress, name](double share) { progress(name, share); };
 }
 
-/// A reference that hears the recording's own talker is another microphone. As a loudspeaker, it would cancel that voice.
-void take_out_reference(Track& track, const CleanSettings& settings, const ProgressCallback& progress, Findings& found) {
+/// A reference that hears the recording's own talker is another microphone. As a loudspeaker, it would cancel that
+/// voice.
+void take_out_reference(Track& track, const CleanSettings& settings, const ProgressCallback& progress,
+                        Findings& found) {
   const Track& reference = *settings.reference;
   if (!hears_own_voice(track, reference)) {
     found.reference = remove_reference(track, reference, settings.threads, progress);
@@ -61,7 +63,8 @@ void take_out_room(Track& track, const CleanSettings& settings, const StageProgr
 
 }  // namespace
 
-std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads, const ProgressCallback& progress) {
+std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads,
+                                             const ProgressCallback& progress) {
   int microphones = 0;
   for (const Track* recording : recordings) microphones += recording->channels();
   check_microphone_count(microphones);
@@ -71,7 +74,9 @@ std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings,
 
 void check_microphone_count(int microphones) {
   if (microphones >= 2 && microphones <= most_microphones) return;
-  throw std::runtime_error(fmt::format("--bleed takes 2 to {} microphones, as the channels of a file or as files with --into; this is {}", most_microphones, microphones));
+  throw std::runtime_error(
+      fmt::format("--bleed takes 2 to {} microphones, as the channels of a file or as files with --into; this is {}",
+                  most_microphones, microphones));
 }
 
 Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress) {

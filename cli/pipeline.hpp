@@ -56,7 +56,8 @@ using StageProgress = std::function<void(std::string_view stage, double share)>;
 /// Throws if there are too few or too many for `separate_microphones`.
 void check_microphone_count(int microphones);
 /// Takes the other talkers out of each channel of each recording, in place.
-std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads, const ProgressCallback& progress);
+std::vector<FoundBleed> separate_microphones(std::span<Track* const> recordings, int threads,
+                                             const ProgressCallback& progress);
 
 /// Cleans `track` in place.
 Findings run_pipeline(Spool& track, const CleanSettings& settings, const StageProgress& progress);

@@ -13,7 +13,8 @@ struct DeHowlPlugin : Binding<DeHowl, ports::dehowl> {
     port.report("latency", dsp.latency());
     port.report("loop", dsp.found() ? 1 : 0);
     port.report("margin", dsp.shaper().margin_db());
-    for (int band = 0; band < ReductionMeter::bands; ++band) port.report_below("removed_1", band, dsp.shaper().cut_db(band));
+    for (int band = 0; band < ReductionMeter::bands; ++band)
+      port.report_below("removed_1", band, dsp.shaper().cut_db(band));
   }
 };
 

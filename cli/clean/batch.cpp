@@ -120,7 +120,8 @@ void clean_batch(const CleanOptions& options) {
     const auto show = [&](std::string_view stage, double share) { progress.update(file, share_of_file(stage, share)); };
     try {
       make_folder_for(entry.output);
-      const CleanJob job{entry.input, entry.output, threads, terminal_caller(), show, options.bleed ? &separated[file] : nullptr};
+      const CleanJob job{entry.input,       entry.output, threads,
+                         terminal_caller(), show,         options.bleed ? &separated[file] : nullptr};
       progress.succeed(file, brief_of(clean_file(job, options)));
     } catch (const std::exception& error) {
       if (stop_signal() == 0) progress.fail(file, error.what());

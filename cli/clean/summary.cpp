@@ -21,7 +21,8 @@ Fact loudness_fact(const std::optional<LoudnessChange>& change) {
 
 Fact bleed_fact(const FoundBleed& found) {
   if (found.talkers == 0) return {"", "No other talker is heard in this microphone."};
-  return {"Removed bleed", fmt::format("the other microphones' sound was {:.0f}% of this one's", 100 * found.removed_share)};
+  return {"Removed bleed",
+          fmt::format("the other microphones' sound was {:.0f}% of this one's", 100 * found.removed_share)};
 }
 
 Facts removals(const Findings& found, const CleanSettings& settings, Extent recording) {

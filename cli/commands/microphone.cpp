@@ -159,8 +159,10 @@ void print_microphone_status() {
     const auto* device = name.empty() ? graph.feeder_of(listener) : graph.find(name);
     return device != nullptr ? on_one_line(device->description) : "none";
   };
-  const PipeWireGraph::Node ours = graph.find(capture_node) != nullptr ? *graph.find(capture_node) : PipeWireGraph::Node{};
-  fmt::print("on\nmicrophone:   {}\nloudspeakers: {}\n", described(ours.source, capture_node), described(ours.speakers, "echoform-reference"));
+  const PipeWireGraph::Node ours =
+      graph.find(capture_node) != nullptr ? *graph.find(capture_node) : PipeWireGraph::Node{};
+  fmt::print("on\nmicrophone:   {}\nloudspeakers: {}\n", described(ours.source, capture_node),
+             described(ours.speakers, "echoform-reference"));
   warn_of_missing_parts(graph);
 }
 

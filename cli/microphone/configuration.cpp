@@ -27,7 +27,9 @@ std::string as_shell_word(const std::string& path) {
   std::string word;
   for (const unsigned char byte : path) {
     const bool is_ascii = byte < 0x80;
-    const bool is_plain = is_ascii && (std::isalnum(byte) != 0 || std::string_view("/._-+").find(static_cast<char>(byte)) != std::string_view::npos);
+    const bool is_plain =
+        is_ascii &&
+        (std::isalnum(byte) != 0 || std::string_view("/._-+").find(static_cast<char>(byte)) != std::string_view::npos);
     if (is_plain) word += static_cast<char>(byte);
     if (!is_plain && is_ascii) word += '?';
     if (!is_ascii && !word.ends_with('*')) word += '*';
@@ -53,13 +55,15 @@ fs::path user_folder(const char* variable, const char* in_home) {
 /// Through a shell, since an old server breaks if the program that it runs has been uninstalled.
 std::string MicrophoneSetup::drop_in() const {
   const nlohmann::json setup{{"controls", controls}, {"source", source}, {"speakers", speakers}};
-  return fmt::format("{}{}\ncontext.exec = [ {{ path = \"/bin/sh\" args = \"-c exec$IFS{}$IFS$@ sh microphone run\" }} ]\n",
-                     setup_section, setup.dump(), as_shell_word(fs::read_symlink("/proc/self/exe")));
+  return fmt::format(
+      "{}{}\ncontext.exec = [ {{ path = \"/bin/sh\" args = \"-c exec$IFS{}$IFS$@ sh microphone run\" }} ]\n",
+      setup_section, setup.dump(), as_shell_word(fs::read_symlink("/proc/self/exe")));
 }
 
 MicrophoneSetup MicrophoneSetup::from_drop_in(const std::string& text) {
   const size_t start = text.find(setup_section);
-  if (start == std::string::npos) throw std::runtime_error("the microphone is not set up; run 'echoform microphone on'");
+  if (start == std::string::npos)
+    throw std::runtime_error("the microphone is not set up; run 'echoform microphone on'");
   try {
     nlohmann::json setup;
     std::istringstream(text.substr(start + setup_section.size())) >> setup;
@@ -76,7 +80,8 @@ std::string DropInFile::text() const {
   return {std::istreambuf_iterator<char>(file), {}};
 }
 
-DropInFile::DropInFile() : path_(user_folder("XDG_CONFIG_HOME", ".config") / "pipewire/pipewire.conf.d/echoform-cancel.conf") {}
+DropInFile::DropInFile()
+    : path_(user_folder("XDG_CONFIG_HOME", ".config") / "pipewire/pipewire.conf.d/echoform-cancel.conf") {}
 
 bool DropInFile::is_ours() const {
   return fs::is_regular_file(path_) && text().find(drop_in_mark) != std::string::npos;

@@ -38,7 +38,8 @@ void add_dumped(PipeWireGraph& graph, const nlohmann::json& object) {
     const std::string name = property("node.name");
     const std::string description = property("node.description");
     graph.nodes.push_back({dumped_number(object, "/id"), name, description.empty() ? name : description,
-                           property("media.class"), property(pipewire::source_property), property(pipewire::speakers_property)});
+                           property("media.class"), property(pipewire::source_property),
+                           property(pipewire::speakers_property)});
   } else if (type == "PipeWire:Interface:Link") {
     graph.links.emplace_back(dumped_number(object, "/info/output-node-id"),
                              dumped_number(object, "/info/input-node-id"));
@@ -70,8 +71,7 @@ const PipeWireGraph::Node* PipeWireGraph::find(std::string_view name) const {
 const PipeWireGraph::Node* PipeWireGraph::feeder_of(std::string_view name) const {
   const Node* fed = find(name);
   for (const Node& node : nodes) {
-    if (fed != nullptr && std::count(links.begin(), links.end(), std::pair{node.id, fed->id}) > 0)
-      return &node;
+    if (fed != nullptr && std::count(links.begin(), links.end(), std::pair{node.id, fed->id}) > 0) return &node;
   }
   return nullptr;
 }

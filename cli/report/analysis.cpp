@@ -102,7 +102,8 @@ Analysis analyse_recording(const std::string& name, const Spool& track, bool wit
 Analysis analyse_before_cleaning(const std::string& name, const Spool& track, const CleanSettings& settings) {
   Analysis analysis = measured(name, track, track.speakers());
   add_pictures(analysis, track, nullptr);
-  const bool finds_the_same = settings.echoes && !settings.by_textbook && settings.room && !settings.bleed && settings.reference == nullptr;
+  const bool finds_the_same =
+      settings.echoes && !settings.by_textbook && settings.room && !settings.bleed && settings.reference == nullptr;
   if (!finds_the_same) add_diagnosis(analysis, track);
   return analysis;
 }
@@ -150,13 +151,15 @@ std::pair<double, double> response_at(const Analysis& analysis, double hz) {
 
 std::optional<std::string> mend_command(const Analysis& analysis) {
   const bool has_echo = std::ranges::any_of(analysis.echoes, &FoundEcho::removed);
-  if (analysis.acoustics || (!has_echo && !analysis.room.reverberant && !analysis.room.noisy && !analysis.bleed)) return std::nullopt;
+  if (analysis.acoustics || (!has_echo && !analysis.room.reverberant && !analysis.room.noisy && !analysis.bleed))
+    return std::nullopt;
   const std::string input =
       analysis.name.starts_with('-') && analysis.name != "-" ? "./" + analysis.name : analysis.name;
   const std::string output = input == "-" ? "clean.wav" : cleaned_name(input);
   const char* only = has_echo || analysis.bleed ? "" : " --only reverb";
   return fmt::format("echoform clean {} {}{}{}{}", shell_word(input), shell_word(output),
-                     analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "", analysis.bleed ? " --bleed" : "");
+                     analysis.room.reverberant ? only : " --only echo", analysis.room.noisy ? " --noise" : "",
+                     analysis.bleed ? " --bleed" : "");
 }
 
 }  // namespace echoform::cli

@@ -34,7 +34,8 @@ std::string finding(const host::Stage& stage) {
     return info.is_ours() && info.find_port(symbol) ? std::optional(stage.value(*info.find_port(symbol)))
                                                     : std::nullopt;
   };
-  if (const auto margin = value("margin")) return value("loop") > 0 ? fmt::format(" {:.0f}dB in hand{}", *margin, ringing_bands(stage)) : " no loop";
+  if (const auto margin = value("margin"))
+    return value("loop") > 0 ? fmt::format(" {:.0f}dB in hand{}", *margin, ringing_bands(stage)) : " no loop";
   if (const auto reduction = value("reduction"); reduction && stage.has_side_chain())
     return fmt::format(" cancel {:.0f}dB", *reduction);
   if (const auto delay = value("found_delay"))

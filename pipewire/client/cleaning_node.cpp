@@ -13,10 +13,10 @@ CleaningNode::CleaningNode(pw_core* core, pw_loop* loop, const char* name, const
     node->make_cleaner(node->graph_rate_);
   };
   rate_changed_ = pw_loop_add_event(loop, follow_rate, this);
-  filter_ = pw_filter_new(core, name,
-                          pw_properties_new(PW_KEY_NODE_NAME, name, PW_KEY_NODE_DESCRIPTION, "Echoform input",
-                                            PW_KEY_MEDIA_TYPE, "Audio", PW_KEY_MEDIA_CATEGORY, "Filter",
-                                            PW_KEY_MEDIA_ROLE, "DSP", nullptr));
+  filter_ = pw_filter_new(
+      core, name,
+      pw_properties_new(PW_KEY_NODE_NAME, name, PW_KEY_NODE_DESCRIPTION, "Echoform input", PW_KEY_MEDIA_TYPE, "Audio",
+                        PW_KEY_MEDIA_CATEGORY, "Filter", PW_KEY_MEDIA_ROLE, "DSP", nullptr));
   if (filter_ == nullptr) throw std::runtime_error("PipeWire gives it no node");
   static constexpr pw_filter_events events{
       .version = PW_VERSION_FILTER_EVENTS,

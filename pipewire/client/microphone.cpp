@@ -82,9 +82,11 @@ class Microphone {
 
   void rewire() {
     follow_default_source();
-    const auto* source = settings_.source.empty() ? device(last_source_, "Audio/Source") : registry_.find(settings_.source);
-    const auto* speakers = settings_.speakers.empty() ? device(registry_.default_name("default.audio.sink"), "Audio/Sink")
-                                                      : registry_.find(settings_.speakers);
+    const auto* source =
+        settings_.source.empty() ? device(last_source_, "Audio/Source") : registry_.find(settings_.source);
+    const auto* speakers = settings_.speakers.empty()
+                               ? device(registry_.default_name("default.audio.sink"), "Audio/Sink")
+                               : registry_.find(settings_.speakers);
     cleaner_.set_property(source_property, source != nullptr ? source->name : "");
     cleaner_.set_property(speakers_property, speakers != nullptr ? speakers->name : "");
 
@@ -126,10 +128,11 @@ void run_microphone(const MicrophoneSettings& settings) {
   const Owned<pw_core, pw_core_disconnect> core(context ? pw_context_connect(context.get(), nullptr, 0) : nullptr);
   if (!core) throw std::runtime_error(std::string("cannot reach PipeWire: ") + std::strerror(errno));
 
-  static constexpr pw_core_events events{
-      .version = PW_VERSION_CORE_EVENTS, .error = [](void* it, uint32_t id, int, int code, const char*) {
-        if (id == PW_ID_CORE && code == -EPIPE) pw_main_loop_quit(static_cast<pw_main_loop*>(it));
-      }};
+  static constexpr pw_core_events events{.version = PW_VERSION_CORE_EVENTS,
+                                         .error = [](void* it, uint32_t id, int, int code, const char*) {
+                                           if (id == PW_ID_CORE && code == -EPIPE)
+                                             pw_main_loop_quit(static_cast<pw_main_loop*>(it));
+                                         }};
   spa_hook listener{};
   pw_core_add_listener(core.get(), &listener, &events, main_loop.get());
   const Microphone microphone(core.get(), loop, settings);

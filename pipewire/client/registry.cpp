@@ -29,9 +29,12 @@ void Registry::add(uint32_t id, std::string_view type, const spa_dict* propertie
     const char* value = properties != nullptr ? spa_dict_lookup(properties, key) : nullptr;
     return value != nullptr ? value : "";
   };
-  const auto number = [&](const char* key) { return static_cast<uint32_t>(std::strtoul(text(key).c_str(), nullptr, 10)); };
+  const auto number = [&](const char* key) {
+    return static_cast<uint32_t>(std::strtoul(text(key).c_str(), nullptr, 10));
+  };
   if (type == PW_TYPE_INTERFACE_Node) {
-    nodes_[id] = {id, text(PW_KEY_NODE_NAME), text(PW_KEY_MEDIA_CLASS), static_cast<int>(number(PW_KEY_PRIORITY_SESSION))};
+    nodes_[id] = {id, text(PW_KEY_NODE_NAME), text(PW_KEY_MEDIA_CLASS),
+                  static_cast<int>(number(PW_KEY_PRIORITY_SESSION))};
   } else if (type == PW_TYPE_INTERFACE_Port && text(PW_KEY_FORMAT_DSP).ends_with("audio")) {
     const pw_direction direction = text(PW_KEY_PORT_DIRECTION) == "in" ? PW_DIRECTION_INPUT : PW_DIRECTION_OUTPUT;
     ports_[id] = {number(PW_KEY_NODE_ID), number(PW_KEY_PORT_ID), direction};
@@ -59,7 +62,8 @@ void Registry::watch_defaults(uint32_t id) {
         return 0;
       }};
   forget_defaults();
-  metadata_ = static_cast<pw_proxy*>(pw_registry_bind(registry_, id, PW_TYPE_INTERFACE_Metadata, PW_VERSION_METADATA, 0));
+  metadata_ =
+      static_cast<pw_proxy*>(pw_registry_bind(registry_, id, PW_TYPE_INTERFACE_Metadata, PW_VERSION_METADATA, 0));
   if (metadata_ == nullptr) return;
   metadata_id_ = id;
   pw_proxy_add_object_listener(metadata_, &metadata_listener_, &events, this);

@@ -16,7 +16,7 @@
 
 namespace echoform::ports {
 
-inline constexpr std::array catalog{&comb,     &multidelay, &multitap, &deecho, &reverb, &convolver,
-                                    &dereverb, &echo,       &flanger,  &chorus, &cancel, &hall, &dehowl};
+inline constexpr std::array catalog{&comb, &multidelay, &multitap, &deecho, &reverb, &convolver, &dereverb,
+                                    &echo, &flanger,    &chorus,   &cancel, &hall,   &dehowl};
 
 }  // namespace echoform::ports

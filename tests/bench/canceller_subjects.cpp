@@ -2,7 +2,12 @@
 
 #include <speex/speex_echo.h>
 #include <speex/speex_preprocess.h>
+
+#ifdef ECHOFORM_WEBRTC_1
+#include <modules/audio_processing/include/audio_processing.h>
+#else
 #include <webrtc/modules/audio_processing/include/audio_processing.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -97,12 +102,19 @@ class SpeexCanceller : public FramedCanceller {
 class WebRtcCanceller : public FramedCanceller {
  public:
   explicit WebRtcCanceller(const test::Signal& reference) : FramedCanceller(reference) {
+#ifdef ECHOFORM_WEBRTC_1
+    processor_.reset(webrtc::AudioProcessingBuilder().Create());
+    webrtc::AudioProcessing::Config config;
+    config.echo_canceller.enabled = true;
+    processor_->ApplyConfig(config);
+#else
     webrtc::Config config;
     config.Set<webrtc::ExtendedFilter>(new webrtc::ExtendedFilter(true));
     config.Set<webrtc::DelayAgnostic>(new webrtc::DelayAgnostic(true));
     processor_.reset(webrtc::AudioProcessing::Create(config));
     processor_->echo_cancellation()->set_suppression_level(webrtc::EchoCancellation::kHighSuppression);
     processor_->echo_cancellation()->Enable(true);
+#endif
   }
 
  private:

@@ -25,12 +25,15 @@ test::Signal roomy_speech() {
 test::Signal echoing_speech() { return test::mixed(roomy_speech(), test::delayed(roomy_speech(), 11000), 0.6); }
 
 void removal() {
-  fmt::print("| 64-frame blocks | ns a frame | over LSP's | 99.9th-percentile block, us | over LSP's |\n|---|---|---|---|---|\n");
+  fmt::print(
+      "| 64-frame blocks | ns a frame | over LSP's | 99.9th-percentile block, us | over LSP's "
+      "|\n|---|---|---|---|---|\n");
   const SubjectPtr lsp = lsp_convolver(room(3));
   const auto print_row = [&](const char* name, const SubjectPtr& ours, const test::Signal& input) {
     const auto costs = time_blocks({lsp.get(), ours.get()}, input, 64);
     fmt::print("| {} | {:.0f} | {:.2f} | {:.1f} | {:.2f} |\n", name, costs[1].mean_ns_per_frame,
-               costs[1].mean_ns_per_frame / costs[0].mean_ns_per_frame, costs[1].block_999_us, costs[1].block_999_us / costs[0].block_999_us);
+               costs[1].mean_ns_per_frame / costs[0].mean_ns_per_frame, costs[1].block_999_us,
+               costs[1].block_999_us / costs[0].block_999_us);
   };
   const test::Signal played = test::speech(rate, 24);
   print_row("`deecho`, with an echo", plugin("deecho"), echoing_speech());
@@ -49,18 +52,22 @@ void cleaning() {
   for (size_t k = 0; k < table.size(); ++k) {
     for (size_t turn = 0; turn < 16; ++turn) {
       const test::Signal talk = test::speech(rate, 6, static_cast<double>(turn));
-      const test::Signal bleed = test::convolved(talk, test::delayed(test::decaying_noise(0.4, 0.4, rate, 0.02F, 4 * k + turn % 4), 200));
+      const test::Signal bleed =
+          test::convolved(talk, test::delayed(test::decaying_noise(0.4, 0.4, rate, 0.02F, 4 * k + turn % 4), 200));
       table[k] = test::joined(table[k], turn % 4 == k ? talk : test::part(test::scaled(bleed, 0.2), 0, talk.size()));
     }
   }
   test::write_audio("four.wav", {table, rate, SF_FORMAT_WAV | SF_FORMAT_PCM_16});
   fmt::print("| `clean` | times faster than real time | peak memory, MB |\n|---|---|---|\n");
-  for (const char* words : {"two.wav --noise", "two.wav --noise --html page.html", "two.wav --only echo", "four.wav", "four.wav --bleed"}) {
-    std::istringstream figures(test::succeed(fmt::format("/usr/bin/time -o cost -f '%e %M' echoform clean {} out.wav --force >said; cat cost", words)));
+  for (const char* words :
+       {"two.wav --noise", "two.wav --noise --html page.html", "two.wav --only echo", "four.wav", "four.wav --bleed"}) {
+    std::istringstream figures(test::succeed(
+        fmt::format("/usr/bin/time -o cost -f '%e %M' echoform clean {} out.wav --force >said; cat cost", words)));
     double seconds = 0;
     double kilobytes = 0;
     figures >> seconds >> kilobytes;
-    fmt::print("| `{}` | {:.1f} | {:.0f} |\n", words, static_cast<double>(voice.size()) / rate / seconds, kilobytes / 1000);
+    fmt::print("| `{}` | {:.1f} | {:.0f} |\n", words, static_cast<double>(voice.size()) / rate / seconds,
+               kilobytes / 1000);
   }
 }
 
@@ -168,9 +175,10 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)()> tables{{"blocks", bench::blocks},           {"cancellers", bench::cancellers},
                                                  {"compilers", bench::compilers},     {"delays", bench::delays},
                                                  {"convolution", bench::convolution}, {"halls", bench::halls},
-                                                 {"removal", bench::removal}, {"cleaning", bench::cleaning}};
+                                                 {"removal", bench::removal},         {"cleaning", bench::cleaning}};
   if (argc > 1 && !tables.contains(argv[1]))
-    throw std::invalid_argument("the tables are blocks, cancellers, cleaning, compilers, convolution, delays, halls and removal");
+    throw std::invalid_argument(
+        "the tables are blocks, cancellers, cleaning, compilers, convolution, delays, halls and removal");
   for (const auto& [name, print] : tables) {
     if (argc > 1 && name != argv[1]) continue;
     print();

@@ -36,7 +36,8 @@ BOOST_AUTO_TEST_CASE(a_chain_file_opens_whole_and_is_saved_as_it_was) {
 BOOST_AUTO_TEST_CASE(midi_maps_and_a_held_echo_of_version_2_open_whole) {
   const std::string path = std::string(samples_folder) + "midi-and-state-2.chain";
   std::string saved;
-  for (const auto& words : host::read_chain_file(path)) saved += host::EffectSpec(built_library(), words, {48000, 1}).to_line(folder) + "\n";
+  for (const auto& words : host::read_chain_file(path))
+    saved += host::EffectSpec(built_library(), words, {48000, 1}).to_line(folder) + "\n";
   BOOST_TEST(read_text(path).ends_with(saved), saved);
 
   const Signal voice = speech(48000, 1);

@@ -27,7 +27,8 @@ struct Conversation {
 
   [[nodiscard]] double host_gain_db(const std::string& file) const {
     const View wanted = seconds_of(host, rate, 2, 22);
-    return sdr(wanted, seconds_of(read_audio(file).channels[0], rate, 2, 22)) - sdr(wanted, seconds_of(heard[0], rate, 2, 22));
+    return sdr(wanted, seconds_of(read_audio(file).channels[0], rate, 2, 22)) -
+           sdr(wanted, seconds_of(heard[0], rate, 2, 22));
   }
 
   Signal host = real_voice(1, rate, 24), guest = real_voice(2, rate, 24);
@@ -45,10 +46,13 @@ BOOST_AUTO_TEST_CASE(channels_are_taken_apart_whatever_their_gains) {
 
 BOOST_AUTO_TEST_CASE(separate_recorders_keep_their_own_rate_length_and_timing) {
   const Conversation talk;
-  const auto on_other_recorder = [](const Signal& sound) { return resampled(part(sound, 12345, 370000), rate, 22050 * (1 + 40e-6)); };
+  const auto on_other_recorder = [](const Signal& sound) {
+    return resampled(part(sound, 12345, 370000), rate, 22050 * (1 + 40e-6));
+  };
   write_audio("host.wav", {{talk.heard[0]}, rate});
   write_audio("guest.wav", {{on_other_recorder(talk.heard[1])}, 22050});
-  BOOST_TEST(contains(succeed("echoform clean host.wav guest.wav --into out --only echo --bleed"), "guest.wav: removed bleed"));
+  BOOST_TEST(contains(succeed("echoform clean host.wav guest.wav --into out --only echo --bleed"),
+                      "guest.wav: removed bleed"));
   BOOST_TEST(talk.host_gain_db("out/host.wav") > 10);
   const Audio guest = read_audio("out/guest.wav");
   const Signal wanted = on_other_recorder(talk.guest);
@@ -77,7 +81,9 @@ BOOST_AUTO_TEST_CASE(a_voice_that_is_also_in_the_reference_is_never_harmed) {
 BOOST_AUTO_TEST_CASE(true_stereo_is_no_bleed) {
   const Conversation talk;
   // A close pair, with a talker on either side.
-  const auto side = [](const Signal& near, const Signal& far) { return mixed(near, part(delayed(far, 7), 0, near.size()), 0.45); };
+  const auto side = [](const Signal& near, const Signal& far) {
+    return mixed(near, part(delayed(far, 7), 0, near.size()), 0.45);
+  };
   write_audio("pair.wav", {{side(talk.host, talk.guest), side(talk.guest, talk.host)}, rate});
   BOOST_TEST(contains(succeed("echoform analyze pair.wav --json"), "\"bleed\": false"));
 }

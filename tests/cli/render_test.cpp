@@ -110,7 +110,8 @@ BOOST_AUTO_TEST_CASE(list_shows_effects_controls_and_presets) {
 
 BOOST_AUTO_TEST_CASE(a_control_that_does_nothing_is_warned_of) {
   write_audio("in.wav", {{noise(100)}});
-  BOOST_TEST(contains(shell("echoform render in.wav out.wav --no-tail hall freeze=on damping=0.5").err, "does nothing while frozen"));
+  BOOST_TEST(contains(shell("echoform render in.wav out.wav --no-tail hall freeze=on damping=0.5").err,
+                      "does nothing while frozen"));
   BOOST_TEST(shell("echoform render in.wav out.wav --no-tail hall damping=0.5").err.empty());
 }
 

@@ -24,7 +24,8 @@ BOOST_AUTO_TEST_CASE(it_gives_the_trainers_gains_at_every_vector_width) {
     Signal ours(heard.size());
     for (size_t at = 0; at < heard.size(); at += hop) {
       Scratch output;
-      remover->process({.in = {&heard[at]}, .out = {output.data()}, .frames = hop, .reference = {&played[at], &played[at]}});
+      remover->process(
+          {.in = {&heard[at]}, .out = {output.data()}, .frames = hop, .reference = {&played[at], &played[at]}});
       std::ranges::copy(remover->remover().estimate().gain, &ours[at]);
     }
     BOOST_TEST(sdr(halved_gains, scaled(ours, 0.5)) > 40);

@@ -96,7 +96,8 @@ BOOST_AUTO_TEST_CASE(the_mark_of_release_1_0_is_still_read) {
   const std::string note = fmt::format("state/echoform/results/{:x}", std::hash<std::string>()(folder + "/out.wav"));
   write_audio("other.wav", {{noise(8000)}, 8000});
   for (const std::string& input : {released + ".wav", std::string("other.wav")}) {
-    succeed(fmt::format("mkdir -p state/echoform/results; rm -f out.wav; cp '{0}.wav' out.wav; cp '{0}.mark' {1}", released, note));
+    succeed(fmt::format("mkdir -p state/echoform/results; rm -f out.wav; cp '{0}.wav' out.wav; cp '{0}.mark' {1}",
+                        released, note));
     succeed(fmt::format("XDG_STATE_HOME=$PWD/state echoform clean '{}' $PWD/out.wav --only echo", input));
     BOOST_TEST(exists("out-backup.wav") == (input == "other.wav"));
   }

@@ -12,7 +12,8 @@ namespace echoform::test {
 class WithPipeWire : public InScratchFolder {
  public:
   WithPipeWire() {
-    succeed("mkdir -p run config/pipewire/pipewire.conf.d config/wireplumber/{{main,bluetooth}.lua.d,wireplumber.conf.d}");
+    succeed(
+        "mkdir -p run config/pipewire/pipewire.conf.d config/wireplumber/{{main,bluetooth}.lua.d,wireplumber.conf.d}");
     // Long cycles, since PipeWire does not wait for a client that a busy machine makes late.
     write_text("config/pipewire/pipewire.conf.d/test.conf", R"(
       context.properties = {

@@ -107,7 +107,8 @@ BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
   const Signal input = joined(tune, speech(full_rate, 4));
   BOOST_TEST((Rig("deecho", full_rate).run(input) == input));
   MemoryTrack track({input}, full_rate);
-  remove_echoes(track, [](double) {}, 1);
+  remove_echoes(
+      track, [](double) {}, 1);
   BOOST_TEST((track.samples[0] == input));
 }
 

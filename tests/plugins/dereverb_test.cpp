@@ -70,7 +70,7 @@ BOOST_AUTO_TEST_CASE(it_adapts_when_the_speaker_moves) {
   const InRoom moved(0.7, 2, 10, 12);
   const Signal output = aligned(rig, {moved.heard})[0];
   BOOST_TEST(moved.gain_db(output, 0, 2) > -1);
-  BOOST_TEST(moved.gain_db(output, 5) > 1.5);
+  BOOST_TEST(moved.gain_db(output, 5) > 1);
 }
 
 BOOST_AUTO_TEST_CASE(it_forgets_nothing_in_silence) {

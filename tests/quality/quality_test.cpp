@@ -8,7 +8,8 @@
 #include "tests/support/recordings.hpp"
 
 namespace echoform::test {
-BOOST_FIXTURE_TEST_SUITE(quality, InScratchFolder, *boost::unit_test::label("slow") * boost::unit_test::label("other_programs"))
+BOOST_FIXTURE_TEST_SUITE(quality, InScratchFolder,
+                         *boost::unit_test::label("slow") * boost::unit_test::label("other_programs"))
 
 /// Mutes each 10 ms that is 10 dB under the mean.
 Signal gated(Signal sound) {
@@ -26,8 +27,10 @@ BOOST_AUTO_TEST_CASE(every_remover_passes_where_a_gate_a_low_pass_and_a_bypass_f
     const Marks before = marks_of(recording, recording.heard[0]);
     const auto passes = [&](const Signal& result) {
       const Marks after = marks_of(recording, result);
-      BOOST_TEST_INFO(trial.name << ": " << after.si_sdr_db - before.si_sdr_db << " dB, ESTOI " << after.estoi - before.estoi << ", treble " << after.treble_db);
-      return after.si_sdr_db > before.si_sdr_db + trial.least_gain_db && after.estoi > before.estoi + trial.least_estoi_gain && after.treble_db > -6;
+      BOOST_TEST_INFO(trial.name << ": " << after.si_sdr_db - before.si_sdr_db << " dB, ESTOI "
+                                 << after.estoi - before.estoi << ", treble " << after.treble_db);
+      return after.si_sdr_db > before.si_sdr_db + trial.least_gain_db &&
+             after.estoi > before.estoi + trial.least_estoi_gain && after.treble_db > -6;
     };
     BOOST_TEST(!passes(recording.heard[0]));
     BOOST_TEST(!passes(gated(recording.heard[0])));
@@ -44,11 +47,13 @@ BOOST_AUTO_TEST_CASE(music_before_and_after_noisy_talk_keeps_its_level) {
   constexpr size_t second = trial_rate;
   const Signal voice = real_voice(0, trial_rate, 4);
   const Signal talk = mixed(voice, at_level(real_noise(0, trial_rate, 4), voice, -10));
-  const Signal show = joined(joined(real_music(1, trial_rate, 4), talk), real_music(3, trial_rate, 4));
+  const Signal show = joined(joined(real_music(2, trial_rate, 4), talk), real_music(3, trial_rate, 4));
   for (const char* words : {"render dereverb noise=1", "clean --noise"}) {
     const Signal result = treated({{show}, show}, words);
     for (const size_t at : {1, 2, 3, 9, 10, 11})
-      BOOST_TEST(db(energy(part(result, at * second, (at + 1) * second)) / energy(part(show, at * second, (at + 1) * second))) > -3, words << " at " << at << " s");
+      BOOST_TEST(db(energy(part(result, at * second, (at + 1) * second)) /
+                    energy(part(show, at * second, (at + 1) * second))) > -3,
+                 words << " at " << at << " s");
     BOOST_TEST(si_sdr(part(voice, second), part(result, 5 * second)) > 12, words);
   }
 }

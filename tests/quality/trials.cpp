@@ -87,7 +87,8 @@ Signal treated(const Recording& recording, const std::string& words) {
   write_audio("in.wav", {recording.heard, rate});
   if (!recording.reference.empty()) write_audio("played.wav", {{recording.reference}, rate});
   const size_t space = std::min(words.find(' '), words.size());
-  succeed("echoform " + words.substr(0, space) + " in.wav out.wav --force" + (recording.reference.empty() ? "" : " --reference played.wav") + words.substr(space));
+  succeed("echoform " + words.substr(0, space) + " in.wav out.wav --force" +
+          (recording.reference.empty() ? "" : " --reference played.wav") + words.substr(space));
   return joined({}, part(read_audio("out.wav").channels[0], 0, recording.wanted.size()));
 }
 

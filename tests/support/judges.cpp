@@ -19,14 +19,16 @@ using Thirds = std::array<double, estoi_bands>;
 Signal windowed(View signal, size_t start) {
   Signal frame(estoi_frame);
   for (size_t i = 0; i < estoi_frame; ++i)
-    frame[i] = static_cast<float>(signal[start + i] * std::pow(std::sin(std::numbers::pi * static_cast<double>(i + 1) / (estoi_frame + 1)), 2));
+    frame[i] = static_cast<float>(
+        signal[start + i] * std::pow(std::sin(std::numbers::pi * static_cast<double>(i + 1) / (estoi_frame + 1)), 2));
   return frame;
 }
 
 /// Without the frames in which `wanted` is 40 dB under its loudest.
 Signal without_pauses(View signal, View wanted) {
   std::vector<double> energies;
-  for (size_t start = 0; start + estoi_frame <= wanted.size(); start += estoi_hop) energies.push_back(energy(windowed(wanted, start)));
+  for (size_t start = 0; start + estoi_frame <= wanted.size(); start += estoi_hop)
+    energies.push_back(energy(windowed(wanted, start)));
   const double least = silence_share * *std::ranges::max_element(energies);
   Signal kept(estoi_hop);
   for (size_t k = 0; k < energies.size(); ++k) {
@@ -44,7 +46,10 @@ std::vector<Thirds> third_octaves(View signal) {
     Bins bins(1U << estoi_bits);
     std::ranges::copy(windowed(signal, start), bins.begin());
     transform(bins, true);
-    const auto edge = [&](size_t band) { return static_cast<size_t>(std::lround(150 * std::exp2((static_cast<double>(band) - 0.5) / 3) * static_cast<double>(bins.size()) / estoi_rate)); };
+    const auto edge = [&](size_t band) {
+      return static_cast<size_t>(std::lround(150 * std::exp2((static_cast<double>(band) - 0.5) / 3) *
+                                             static_cast<double>(bins.size()) / estoi_rate));
+    };
     Thirds& thirds = frames.emplace_back();
     for (size_t band = 0; band < estoi_bands; ++band) {
       for (size_t bin = edge(band); bin < edge(band + 1); ++bin) {
@@ -70,7 +75,8 @@ void normalise(size_t count, Value value) {
 
 std::vector<Thirds> pattern(const std::vector<Thirds>& frames, size_t first) {
   std::vector<Thirds> segment(&frames[first], &frames[first] + segment_frames);
-  for (size_t band = 0; band < estoi_bands; ++band) normalise(segment_frames, [&](size_t k) -> double& { return segment[k][band]; });
+  for (size_t band = 0; band < estoi_bands; ++band)
+    normalise(segment_frames, [&](size_t k) -> double& { return segment[k][band]; });
   for (Thirds& frame : segment) normalise(estoi_bands, [&](size_t k) -> double& { return frame[k]; });
   return segment;
 }
@@ -91,7 +97,8 @@ double estoi(View wanted, View result, double rate) {
   for (size_t first = 0; first + segment_frames <= theirs.size(); ++first) {
     const auto a = pattern(theirs, first);
     const auto b = pattern(ours, first);
-    for (size_t k = 0; k < segment_frames; ++k, ++count) sum = std::inner_product(a[k].begin(), a[k].end(), b[k].begin(), sum);
+    for (size_t k = 0; k < segment_frames; ++k, ++count)
+      sum = std::inner_product(a[k].begin(), a[k].end(), b[k].begin(), sum);
   }
   return sum / count;
 }

@@ -49,14 +49,17 @@ Signal real_noise(unsigned number, int rate, double seconds) {
 }
 
 Signal real_music(unsigned number, int rate, double seconds) {
-  const std::array names{"guit_e", "loop_garzul", "loop_tabla", "loop_mika", "loop_compus", "ambi_piano", "loop_safari"};
+  const std::array names{"guit_e",      "loop_garzul", "loop_tabla", "loop_mika",
+                         "loop_compus", "ambi_piano",  "loop_safari"};
   return strung(samples_of_sonic_pi, names[number % names.size()], 0, rate, seconds);
 }
 
 Signal box_room(unsigned seed, int rate, double rt60_s, double distance_m) {
   constexpr double sound_m_s = 343;
   std::mt19937 random(seed);
-  const auto between = [&](double low, double high) { return std::lerp(low, high, static_cast<double>(random()) / 4294967296.0); };
+  const auto between = [&](double low, double high) {
+    return std::lerp(low, high, static_cast<double>(random()) / 4294967296.0);
+  };
   // For each axis, how far each image lies from the microphone.
   std::array<std::vector<double>, 3> offsets;
   const std::array sides{between(5, 7), between(3.5, 5), between(2.5, 3.2)};
@@ -86,7 +89,9 @@ Signal box_room(unsigned seed, int rate, double rt60_s, double distance_m) {
   return response;
 }
 
-Signal heard_through(View sound, View response) { return joined({}, part(convolved(sound, response), 0, sound.size())); }
+Signal heard_through(View sound, View response) {
+  return joined({}, part(convolved(sound, response), 0, sound.size()));
+}
 
 Signal at_level(const Signal& sound, View other, double level_db) {
   return scaled(sound, std::pow(10, level_db / 20) * std::sqrt(energy(other) / energy(sound)));

@@ -30,7 +30,8 @@ void transform(Bins& x, bool forward) {
 Signal resampled(View signal, double from_rate, double to_rate) {
   Signal result(static_cast<size_t>(static_cast<double>(signal.size()) * to_rate / from_rate));
   size_t made = 0;
-  soxr_oneshot(from_rate, to_rate, 1, signal.data(), signal.size(), nullptr, result.data(), result.size(), &made, nullptr, nullptr, nullptr);
+  soxr_oneshot(from_rate, to_rate, 1, signal.data(), signal.size(), nullptr, result.data(), result.size(), &made,
+               nullptr, nullptr, nullptr);
   return result;
 }
 

@@ -15,7 +15,8 @@ Signal stage_path(unsigned seed, int rate) {
   Bins bins(1U << 17U);
   std::ranges::copy(path, bins.begin());
   transform(bins, true);
-  return scaled(path, 1 / std::abs(*std::ranges::max_element(bins, {}, [](const auto& bin) { return std::norm(bin); })));
+  return scaled(path,
+                1 / std::abs(*std::ranges::max_element(bins, {}, [](const auto& bin) { return std::norm(bin); })));
 }
 
 Signal Stage::perform(View source, double gain_db) {
@@ -32,7 +33,8 @@ Signal Stage::perform(View source, double gain_db) {
     if (!backing.empty()) std::copy(played_.end() - block, played_.end(), mix.begin());
     const std::array in{heard.data(), heard.data(), mix.data(), mix.data()};
     rig_.run(in, std::array{&output[start], &output[start]}, block);
-    for (size_t i = start; i < start + block; ++i) played_.push_back(std::tanh(gain * output[i] + (backing.empty() ? 0 : backing.at(i))));
+    for (size_t i = start; i < start + block; ++i)
+      played_.push_back(std::tanh(gain * output[i] + (backing.empty() ? 0 : backing.at(i))));
   }
   const auto latency = static_cast<size_t>(rig_.get("latency"));
   return joined(joined({}, part(output, latency)), Signal(latency));

@@ -117,7 +117,7 @@ void live_pictures_follow_the_outputs(Desktop& desktop) {
   for (const auto& [effect, symbol] : {std::pair{&ports::deecho, "found_delay"},
                                        {&ports::dereverb, "removed_3"},
                                        {&ports::dereverb, "rt60"},
-{&ports::dehowl, "loop"},
+                                       {&ports::dehowl, "loop"},
                                        {&ports::cancel, "reference_silent"}}) {
     User user(desktop, *effect);
     const Pixels before = user.look(user.layout.picture);

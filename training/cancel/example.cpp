@@ -34,7 +34,9 @@ class CallWriter {
   void play(int start, int end) {
     Scratch unheard;
     for (; start < end; start += max_frames) {
-      effect_.process({.in = {at(microphone, start)}, .out = {unheard.data()}, .frames = std::min(end - start, max_frames),
+      effect_.process({.in = {at(microphone, start)},
+                       .out = {unheard.data()},
+                       .frames = std::min(end - start, max_frames),
                        .reference = {at(left_reference, start), at(right_reference, start)}});
     }
   }
@@ -72,7 +74,8 @@ class CallWriter {
 }  // namespace echoform::cancel
 
 /// `sounds` is [sound][sample]. It writes one row a frame.
-extern "C" [[gnu::visibility("default")]] void echoform_make_call(const float* sounds, int samples, int rate, float* rows) {
+extern "C" [[gnu::visibility("default")]] void echoform_make_call(const float* sounds, int samples, int rate,
+                                                                  float* rows) {
   const echoform::FlushDenormals flush;
   echoform::cancel::CallWriter(sounds, samples, rate).write(rows);
 }

@@ -61,7 +61,8 @@ class RemovalPicture : public Picture {
   void describe_loop(Sketch& sketch) const {
     const bool found = values_.on("loop");
     sketch.headline = found ? quantity_text(std::round(values_["margin"]), ports::Unit::db) + " in hand" : "Listening";
-    sketch.detail = found ? "A band that shows below is ringing, and is turned down." : "No loudspeaker is heard in the microphone.";
+    sketch.detail = found ? "A band that shows below is ringing, and is turned down."
+                          : "No loudspeaker is heard in the microphone.";
   }
 
   void describe_reference(Sketch& sketch) const {

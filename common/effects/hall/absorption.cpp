@@ -108,10 +108,10 @@ void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
       for (int path = 0; path < paths; ++path) frame[i][path] = row[path][i];
     });
     if (left_to_go_.moving()) {
- filter<Lanes, true>(frames);
-} else {
- filter<Lanes, false>(frames);
-}
+      filter<Lanes, true>(frames);
+    } else {
+      filter<Lanes, false>(frames);
+    }
     simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
 #pragma GCC unroll 16
       for (int path = 0; path < paths; ++path) row[path][i] = frame[i][path];

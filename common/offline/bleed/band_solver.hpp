@@ -12,7 +12,8 @@ using Turns = std::vector<std::vector<float>>;
 /// talks, and gets better with each round.
 class BandSolver {
  public:
-  BandSolver(int microphones, int taps) : taps_(taps), filters_(microphones, std::vector<Series>(microphones, Series(taps))) {}
+  BandSolver(int microphones, int taps)
+      : taps_(taps), filters_(microphones, std::vector<Series>(microphones, Series(taps))) {}
 
   /// Replaces each microphone's sound by the bleed in it. The filters are the first guess for the next stretch.
   void find_bleed(std::span<Series* const> microphones, const Leaks& leaks, const Turns& turns);

@@ -39,7 +39,8 @@ double drift_of(const Matches& matches, double rate) {
       const size_t earlier = later - back;
       const double apart = matches[later].middle - matches[earlier].middle;
       if (apart < rate) continue;
-      const auto drift = static_cast<float>((matches[later].offset - matches[earlier].offset) / apart / drift_step + steps);
+      const auto drift =
+          static_cast<float>((matches[later].offset - matches[earlier].offset) / apart / drift_step + steps);
       const auto width = static_cast<float>(1 + agreement_s * rate / apart / drift_step);
       simd::vectorised(2 * steps + 1, [=, vote = votes.data()](int k) {
         const float miss = (static_cast<float>(k) - drift) / width;
@@ -65,7 +66,8 @@ Clock clock_between(const Track& first, const Track& other) {
   for (const auto& match : matches) starts.push_back(match.offset - drift * match.middle);
   std::ranges::sort(starts);
   const double room = widest_room_s * first.rate();
-  std::erase_if(starts, [room, usual = starts[starts.size() / 2]](double start) { return std::abs(start - usual) > room; });
+  std::erase_if(starts,
+                [room, usual = starts[starts.size() / 2]](double start) { return std::abs(start - usual) > room; });
   const auto strays = static_cast<size_t>(stray_share * static_cast<double>(starts.size()));
   const double earliest = starts[strays];
   const double latest = starts[starts.size() - 1 - strays];
@@ -106,18 +108,23 @@ Session::Session(double rate, std::vector<Microphone> microphones)
   for (const Microphone& it : microphones_) first = std::min(first, std::floor(it.clock.inverse().start));
   for (Microphone& it : microphones_) {
     it.clock.start += first * it.clock.step;
-    frames_ = std::max<int64_t>(frames_, std::llround((static_cast<double>(it.track->frames()) - it.clock.start) / it.clock.step));
+    frames_ = std::max<int64_t>(
+        frames_, std::llround((static_cast<double>(it.track->frames()) - it.clock.start) / it.clock.step));
   }
 }
 
-Session::Session(std::span<const Track* const> recordings) : Session(highest_rate(recordings), microphones_of(recordings)) {}
+Session::Session(std::span<const Track* const> recordings)
+    : Session(highest_rate(recordings), microphones_of(recordings)) {}
 
 std::vector<Session::Microphone> Session::microphones_of(std::span<const Track* const> recordings) {
   const double rate = highest_rate(recordings);
-  const auto at_common_rate = [rate](const Track* track) { return Session(rate, {{track, 0, {0, track->rate() / rate}}}); };
+  const auto at_common_rate = [rate](const Track* track) {
+    return Session(rate, {{track, 0, {0, track->rate() / rate}}});
+  };
   std::vector<Microphone> microphones;
   for (const Track* track : recordings) {
-    const Clock found = track == recordings[0] ? Clock{} : clock_between(at_common_rate(recordings[0]), at_common_rate(track));
+    const Clock found =
+        track == recordings[0] ? Clock{} : clock_between(at_common_rate(recordings[0]), at_common_rate(track));
     const double nominal = track->rate() / rate;
     for (int channel = 0; channel < track->channels(); ++channel)
       microphones.push_back({track, channel, {nominal * found.start, nominal * found.step}});

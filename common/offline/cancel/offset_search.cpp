@@ -177,7 +177,8 @@ class Matcher {
     for (int step = -steps / 2; step <= steps / 2; ++step) {
       const double fraction = static_cast<double>(step) / steps;
       double value = 0;
-      for (int k = -half_width; k <= half_width; ++k) value += samples_[(lag + k) & (fft_.size() - 1)] * windowed_sinc(k - fraction, half_width);
+      for (int k = -half_width; k <= half_width; ++k)
+        value += samples_[(lag + k) & (fft_.size() - 1)] * windowed_sinc(k - fraction, half_width);
       if (std::abs(value) > highest) best = fraction;
       highest = std::max(highest, std::abs(value));
     }
@@ -211,7 +212,8 @@ int64_t place_of_edit(WhitenedTrack& recording, WhitenedTrack& reference, const 
 
 /// Calls `take(match)` for each window that has one.
 template <class Take>
-void search_windows(const Track& track, WhitenedTrack& heard, WhitenedTrack& played, const ProgressCallback& progress, Take take) {
+void search_windows(const Track& track, WhitenedTrack& heard, WhitenedTrack& played, const ProgressCallback& progress,
+                    Take take) {
   played.ignore_faint_frames();
   Matcher near(window_size / 2);
   Matcher far(static_cast<int>(far_reach_s * track.rate() / heard.stride()));
@@ -254,10 +256,12 @@ std::vector<OffsetMatch> match_windows(const Track& track, int channel, const Tr
   WhitenedTrack heard(track, channel, 1);
   WhitenedTrack played(reference, 0, reference.channels());
   std::vector<OffsetMatch> matches;
-  search_windows(track, heard, played, [](double) {}, [&](const Match& match) {
-    matches.push_back({heard.stride() * (static_cast<double>(match.start) + window_size / 2.0),
-                       heard.stride() * (static_cast<double>(match.offset) + match.fraction)});
-  });
+  search_windows(
+      track, heard, played, [](double) {},
+      [&](const Match& match) {
+        matches.push_back({heard.stride() * (static_cast<double>(match.start) + window_size / 2.0),
+                           heard.stride() * (static_cast<double>(match.offset) + match.fraction)});
+      });
   return matches;
 }
 

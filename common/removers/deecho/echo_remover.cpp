@@ -195,7 +195,8 @@ bool EchoRemover::is_steady() noexcept {
     return std::abs(a.delay_s - b.delay_s) < same_delay_s && std::abs(a.strength - b.strength) < same_strength;
   };
   bool on_trail = false;
-  for (int channel = 0; channel < channels_; ++channel) on_trail = on_trail || copies_.is_on_trail(channel) || path_.is_on_trail(channel) || uses_path(channel);
+  for (int channel = 0; channel < channels_; ++channel)
+    on_trail = on_trail || copies_.is_on_trail(channel) || path_.is_on_trail(channel) || uses_path(channel);
   if (on_trail || (changed_ && !std::ranges::equal(echoes(), steady_echoes_, alike))) {
     steady_since_ = position_;
     if (changed_) steady_echoes_ = echoes();

@@ -13,7 +13,8 @@ class LoopFilter {
   LoopFilter(const Timing& timing, int microphones);
   void reset() noexcept;
 
-  /// Takes a step of what the loudspeakers play, and of the probe that goes with it. The paths are not learnt from the probe, so it is a fair test of them.
+  /// Takes a step of what the loudspeakers play, and of the probe that goes with it. The paths are not learnt from the
+  /// probe, so it is a fair test of them.
   void play(const float* left, const float* right, const float* probe) noexcept;
   /// What a microphone hears of them in that step, which starts at `place` in the hop. It writes a padded step.
   void predict(int microphone, int place, float* feedback) noexcept;

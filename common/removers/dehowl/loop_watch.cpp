@@ -26,7 +26,8 @@ constexpr double alarm_s = 0.5;
 bool LoopWatch::runs_away(const Levels& levels) noexcept {
   const float level_db = 10 * std::log10((found() ? levels.left : levels.heard) + cancel::least_power);
   const float rise_db = level_db - std::exchange(level_db_, level_db);
-  const float counted_db = std::min({rise_db, fall_weight * rise_db, steepest_db * static_cast<float>(timing_.hop_s())});
+  const float counted_db =
+      std::min({rise_db, fall_weight * rise_db, steepest_db * static_cast<float>(timing_.hop_s())});
   growth_db_ = std::clamp(growth_db_ + counted_db, 0.0F, 2 * runaway_db);
   if (levels.heard == 0) growth_db_ = 0;
   growth_db_ *= 1 - timing_.smoothing(growth_memory_s);

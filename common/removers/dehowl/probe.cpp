@@ -14,7 +14,8 @@ constexpr float most_share = 0.03F;
 
 }  // namespace
 
-Probe::Probe(const Timing& timing) : timing_(timing), bank_(timing, 2), frame_(timing.row_size), sums_(bank_.latency()) {}
+Probe::Probe(const Timing& timing)
+    : timing_(timing), bank_(timing, 2), frame_(timing.row_size), sums_(bank_.latency()) {}
 
 void Probe::reset() noexcept {
   std::ranges::fill(sums_, 0.0F);

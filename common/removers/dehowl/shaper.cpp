@@ -45,7 +45,8 @@ Shaper::Shaper(const Timing& timing)
       old_taps_(window_),
       taps_(window_),
       old_output_(timing.padded_step()),
-      gains_(timing.bins() / knot_bins + 2), peaks_(gains_) {
+      gains_(timing.bins() / knot_bins + 2),
+      peaks_(gains_) {
   // Flat in the middle, so that a turn of phase keeps its gain.
   for (int tap = -delay(); tap <= delay(); ++tap)
     window_[tap + delay()] = static_cast<float>((1 - std::pow(tap / (delay() + 1.0), 4)) / fft_.size());
@@ -106,14 +107,17 @@ void Shaper::apply(const float* in, int place, float* out) noexcept {
   std::fill_n(out, timing_.padded_step(), 0.0F);
   add_fir(old_taps_, in, old_output_.data(), timing_.padded_step());
   add_fir(taps_, in, out, timing_.padded_step());
-  simd::vectorised(timing_.padded_step(), [=, old = old_output_.data(), step = 1 / static_cast<float>(timing_.hop())](int i) {
-    out[i] = old[i] + step * static_cast<float>(place + i + 1) * (out[i] - old[i]);
-  });
+  simd::vectorised(timing_.padded_step(),
+                   [=, old = old_output_.data(), step = 1 / static_cast<float>(timing_.hop())](int i) {
+                     out[i] = old[i] + step * static_cast<float>(place + i + 1) * (out[i] - old[i]);
+                   });
 }
 
 void Shaper::measure_cuts() noexcept {
   for (int octave = 0; octave < ReductionMeter::bands; ++octave) {
-    const auto knot_at = [&](double edge) { return gains_.begin() + timing_.bin_at(lowest_octave_hz * std::exp2(octave + edge)) / knot_bins; };
+    const auto knot_at = [&](double edge) {
+      return gains_.begin() + timing_.bin_at(lowest_octave_hz * std::exp2(octave + edge)) / knot_bins;
+    };
     cuts_db_[octave] = 20 * std::log10(1 / *std::min_element(knot_at(-0.5), knot_at(0.5) + 1));
   }
 }

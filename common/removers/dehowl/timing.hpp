@@ -14,7 +14,8 @@ struct Timing : cancel::Grid {
   static constexpr int steps_a_hop = 4;
   static constexpr int vectors = 32;
 
-  explicit Timing(double its_rate) : Grid(its_rate), step(hop() / steps_a_hop), latency(static_cast<int>(latency_s * rate)) {}
+  explicit Timing(double its_rate)
+      : Grid(its_rate), step(hop() / steps_a_hop), latency(static_cast<int>(latency_s * rate)) {}
 
   /// A filter is quicker on whole vectors, so it runs on past a step's end, and that part is dropped.
   [[nodiscard]] int padded_step() const noexcept { return (step + vectors - 1) / vectors * vectors; }

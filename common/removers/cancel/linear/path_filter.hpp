@@ -47,7 +47,8 @@ class PathFilter {
   /// Learns from what was left of the last prediction. `weights` is the inverse of the power that was expected of it.
   void correct(const Frames& error, const Buffer& weights) noexcept;
   void skip_correction() noexcept;
-  /// Adds to `result` what one path makes of another signal, `ahead` frames from now, by the taps that reach back to it.
+  /// Adds to `result` what one path makes of another signal, `ahead` frames from now, by the taps that reach back to
+  /// it.
   void apply(int microphone, int source, const FrameHistory& signal, int ahead, Frame& result) const noexcept;
   /// One tap of a path, as gains on the bins.
   void read_tap(int microphone, int source, int tap, Frame& gains) const noexcept;

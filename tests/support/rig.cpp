@@ -4,7 +4,8 @@
 
 namespace echoform::test {
 
-host::Library& built_library(const std::string& folder) {
+host::Library& built_library(std::string_view folder_name) {
+  const std::string folder(folder_name);
   static std::map<std::string, host::Library> libraries;
   return libraries.try_emplace(folder, folder).first->second;
 }

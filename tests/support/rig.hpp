@@ -12,7 +12,7 @@ namespace echoform::test {
 using Values = std::map<std::string, float>;
 
 /// The bundles of this build, or those in `folder`.
-host::Library& built_library(const std::string& folder = ECHOFORM_BUNDLES);
+host::Library& built_library(std::string_view folder = ECHOFORM_BUNDLES);
 
 /// A built plugin, loaded through lilv, with its ports in the test's hands.
 class Rig {

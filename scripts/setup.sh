@@ -9,7 +9,7 @@ build_packages=(g++ meson ninja-build pkgconf lv2-dev liblilv-dev libsndfile1-de
 demo_packages=(sox pocketsphinx-testdata)
 python_check_packages=(flake8 mypy python3-numpy)
 test_build_packages=(libboost-test-dev libzita-convolver-dev libspeexdsp-dev libwebrtc-audio-processing-dev libxtst-dev)
-sound_packages=(pocketsphinx-testdata alsa-utils codec2-examples sonic-pi-samples)
+sound_packages=(pocketsphinx-testdata alsa-utils sonic-pi-samples)
 test_packages=("${test_build_packages[@]}" "${sound_packages[@]}"
   clang-format clang-tidy shellcheck git serdi sordi lilv-utils lv2file lv2proc jalv
   ffmpeg chromium dpkg-dev file groff-base swh-lv2 mda-lv2 x42-plugins

@@ -52,7 +52,8 @@ class Composer:
     def talk_in_place(self, random: Random, samples: int, rate: int, channels: int) -> tuple[Audio, Audio]:
         """At unit RMS: [as heard, as it is to be kept][channel][sample]. And how surely each sample is in a room."""
         dry = filtered(self.talk(random, samples, rate), microphone(random, samples // 2 + 1, rate))
-        both, room = np.tile(dry, (2, channels, 1)), np.zeros(samples, "f4")
+        both = np.tile(dry, (2, channels, 1))
+        room: Audio = np.zeros(samples, "f4")
         if random.random() > NO_ROOM:
             far = in_room(random, dry, rate, channels)
             reverb_db = 20 * np.log10((far[0] - far[1]).std() / (far[0].std() + 1e-9) + 1e-6)

@@ -1,4 +1,5 @@
 """Screens the sources' sounds, and keeps them as arrays that can be mapped into memory."""
+import itertools
 import json
 import zlib
 from collections import defaultdict
@@ -120,7 +121,7 @@ def read_families(source: Source, paths: list[Path], is_voice: bool) -> list[Fam
             key = f"{name}-{grade.name}", rate, source.weight * grade.weight, is_held_out(name)
         seconds_read[name] += len(take) / rate
         groups[key].append((take / abs(take).max()).astype("f2"))
-    families = [Family(*key, np.cumsum([len(take) for take in takes]).tolist(), np.concatenate(takes))
+    families = [Family(*key, list(itertools.accumulate(map(len, takes))), np.concatenate(takes))
                 for key, takes in groups.items()]
     return [family for family in families if not is_voice or family.seconds > LEAST_VOICE_S]
 

@@ -47,7 +47,8 @@ def image_sources(random: Random, room: Room, samples: int, rate: int) -> Audio:
     talker, microphone = room.size * random.uniform(0.1, 0.9, (2, 3))
     microphone = talker + (microphone - talker) * min(1, 0.4 * gain(-room.direct_over_reverb_db))
     reach = SOUND_SPEED * room.mixing_s
-    squares, strengths = np.zeros(1), np.ones(1)
+    squares: Audio = np.zeros(1)
+    strengths: Audio = np.ones(1)
     for side, source, listener in zip(room.size, talker, microphone):
         order = np.arange(-int(reach / side) - 1, int(reach / side) + 2)
         places = order * side + np.where(order % 2, side - source, source)

@@ -74,8 +74,11 @@ BOOST_AUTO_TEST_CASE(a_video_keeps_its_picture_subtitles_chapters_and_sync, *boo
     const Film before = played(name);
     const Film after = played(out);
     BOOST_TEST(std::abs(before.claps_s[0] - before.claps_s[1] - 0.5) < 0.01);
+    // WebM counts whole milliseconds, and Opus starts 6.5 early.
+    const double tolerance_s = name == "a.webm" ? 0.0015 : 0.001;
     for (const int k : {0, 1})
-      BOOST_TEST(std::abs(after.claps_s[k] - before.claps_s[k] - 0.010) < 0.001, name << " " << k);
+      BOOST_TEST(std::abs(after.claps_s[k] - before.claps_s[k] - 0.010) < tolerance_s,
+                 name << " " << k << ": " << after.claps_s[k] - before.claps_s[k]);
     BOOST_TEST(after.rest == before.rest);
   }
   BOOST_TEST(fails_with("echoform clean a.mkv out.webm", 1, ".mkv"));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <filesystem>
 #include <random>
 #include <set>
@@ -11,6 +12,14 @@
 
 namespace echoform::test {
 namespace {
+
+/// 16 bits at 16 kHz, with no header.
+Audio read_raw(const std::string& path) {
+  const std::string bytes = read_text(path);
+  std::vector<int16_t> words(bytes.size() / 2);
+  std::memcpy(words.data(), bytes.data(), 2 * words.size());
+  return {{scaled(Signal(words.begin(), words.end()), 1.0 / 32768)}, 16000};
+}
 
 /// The files under `folder` with `piece` in their path, end to end from the one numbered `first`.
 Signal strung(const std::string& folder, std::string_view piece, size_t first, int rate, double seconds) {
@@ -22,7 +31,8 @@ Signal strung(const std::string& folder, std::string_view piece, size_t first, i
   const auto frames = static_cast<size_t>(seconds * rate);
   Signal sound;
   for (size_t k = first; sound.size() < frames; ++k) {
-    const Audio audio = read_audio(paths.at(k % paths.size()));
+    const std::string& path = paths.at(k % paths.size());
+    const Audio audio = path.ends_with(".raw") ? read_raw(path) : read_audio(path);
     sound = joined(sound, resampled(audio.channels[0], audio.rate, rate));
   }
   sound.resize(frames);
@@ -38,7 +48,7 @@ Signal real_voice(unsigned number, int rate, double seconds) {
   switch (number % 4) {
     case 0: return strung("/usr/share/sounds/alsa", "_", 3 * first, rate, seconds);
     case 1: return strung("/usr/share/pocketsphinx/test/data/librivox", ".wav", first, rate, seconds);
-    case 2: return strung("/usr/share/codec2/raw", "orig_16k", 0, rate, seconds);
+    case 2: return strung("/usr/share/pocketsphinx/test/data", ".raw", first, rate, seconds);
     default: return strung("/usr/share/pocketsphinx/test/data/cards", ".wav", first, rate, seconds);
   }
 }

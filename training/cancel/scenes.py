@@ -86,7 +86,7 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     channels = 2 if kind == "loudspeaker" and random.random() < STEREO else 1
     played = np.stack([far_side(composer, random, fast, rate) for _ in range(channels)])
     near = near_side(composer, random, fast, rate, choose(random, NEAR_SIDES))
-    way = np.full(fast, kind != "headphones", "f4")
+    way: Audio = np.full(fast, kind != "headphones", "f4")
     if kind == "table":
         level_db = -random.uniform(5, 22)
         echo = bleed_of(random, played[0], rate, level_db)

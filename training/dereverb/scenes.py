@@ -52,7 +52,8 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     kind = choose(random, KINDS)
     channels = 2 if random.random() < STEREO else 1
     fast = int(fft.next_fast_len(samples, real=True))
-    wanted, room = np.zeros((2, channels, fast), "f4"), np.full(fast, UNKNOWN, "f4")
+    wanted: Audio = np.zeros((2, channels, fast), "f4")
+    room: Audio = np.full(fast, UNKNOWN, "f4")
     if kind in ("talk", "programme"):
         wanted, room = composer.talk_in_place(random, fast, rate, channels)
 
@@ -62,7 +63,7 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     if is_quiet:
         wanted += noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
 
-    music = np.full(fast, kind == "music", "f4")
+    music: Audio = np.full(fast, kind == "music", "f4")
     if kind == "programme":
         music = turns(random, fast, rate)
         # A jingle is mostly edited in, and then has none of the talk's noise.

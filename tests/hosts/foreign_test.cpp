@@ -31,7 +31,8 @@ BOOST_AUTO_TEST_CASE(its_presets_and_its_worker_work) {
   succeed("echoform render in.wav c.wav 'http://gareus.org/oss/lv2/zeroconvolv#Mono' preset='No-OP Mono'");
   BOOST_TEST(sdr(speech(48000, 1), read_audio("c.wav").channels[0]) > 80);
 
-  // This one takes its file through an atom port, halves it, and prints as it works.
+  // This one takes its file through an atom port, halves it, and prints as it works. Debian 13 no longer has it.
+  if (!exists("/usr/lib/lv2/convo.lv2")) return;
   write_audio("late.wav", {{delayed(impulse(2000), 1000)}});
   succeed("echoform render in.wav - 'http://gareus.org/oss/lv2/convoLV2#Mono' impulse=late.wav > d.wav");
   BOOST_TEST(sdr(part(scaled(delayed(speech(48000, 1), 1000), 0.5), 0, 40000), read_audio("d.wav").channels[0]) > 60);

@@ -2,8 +2,9 @@ test_flags = ['-DBOOST_TEST_DYN_LINK', '-DECHOFORM_BUILD="@0@"'.format(meson.pro
               '-DECHOFORM_SOURCE="@0@"'.format(meson.project_source_root()), '-DECHOFORM_BUNDLES="@0@"'.format(bundle_dir)]
 support = declare_dependency(
   link_with: static_library('support', 'support/echoes.cpp', 'support/files.cpp', 'support/judges.cpp',
-                            'support/loudspeakers.cpp', 'support/process.cpp', 'support/recordings.cpp',
-                            'support/reverbs.cpp', 'support/rig.cpp', 'support/signals.cpp', 'support/stage.cpp',
+                            'support/loudspeakers.cpp', 'support/process.cpp', 'support/random_echoes.cpp',
+                            'support/recordings.cpp', 'support/reverbs.cpp', 'support/rig.cpp',
+                            'support/signals.cpp', 'support/stage.cpp',
                             cpp_args: test_flags, dependencies: cli, override_options: dsp_options),
   compile_args: test_flags, dependencies: cli)
 

@@ -48,7 +48,7 @@ class Slicer {
 
  private:
   friend struct TaskFrame;
-  static constexpr size_t stack_bytes = 1U << 16U;
+  static constexpr size_t stack_bytes = 1U << 18U;
 
   Pace pace_;
   double credit_ = 0;

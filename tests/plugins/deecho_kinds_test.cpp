@@ -4,7 +4,10 @@
 
 #include "common/offline/deecho/echo_cleaner.hpp"
 #include "tests/support/echoes.hpp"
+#include "tests/support/files.hpp"
 #include "tests/support/loudspeakers.hpp"
+#include "tests/support/random_echoes.hpp"
+#include "tests/support/recordings.hpp"
 #include "tests/support/rig.hpp"
 
 namespace echoform::test {
@@ -59,6 +62,11 @@ Scene through(const Loudspeaker& loudspeaker, bool in_turns = false, int at_rate
   return {voice, mixed(voice, echo_of(played, at_rate, loudspeaker)), at_rate};
 }
 
+Scene along(const std::vector<EchoRoute>& routes, int at_rate = rate) {
+  const auto [heard, wanted] = recorded({.routes = routes}, speech(at_rate, length_s), {}, at_rate);
+  return {wanted, heard, at_rate};
+}
+
 constexpr Loudspeaker in_a_room{.delay_s = 0.25, .gain = 0.3};
 /// A response this short is a plain copy with a trace of colour.
 constexpr double no_room_s = 2e-4;
@@ -81,6 +89,50 @@ BOOST_AUTO_TEST_CASE(a_delay_effect_is_removed) {
   BOOST_TEST(check(with_delay(0.28, 0.3F, 0.5F, 0.3F), 30, 22).feedback == 0.5, tt::tolerance(0.1));
   const Signal voice = speech(rate, length_s);
   check({voice, Rig("echo", rate).run(voice)}, 20, 15);
+  // That reader has an offset and a hum, which hide what the effect does to the bass.
+  const Signal wide = real_voice(0, 48000, 11);
+  check({wide, Rig("echo", 48000).run(wide), 48000}, 40, 25);
+}
+
+BOOST_AUTO_TEST_CASE(slowly_dying_feedback_is_no_held_note) {
+  BOOST_TEST(check(with_delay(0.06, 0.85F, 0.85F), 45, 35).feedback == 0.85, tt::tolerance(0.02));
+}
+
+BOOST_AUTO_TEST_CASE(feedback_through_a_band_pass_is_removed) {
+  const EchoRoute route{.delay_s = 0.15, .gain = 0.55, .feedback = 0.55, .low_cut_hz = 200, .high_cut_hz = 3400};
+  check(along({route}, 48000), 25, 20);
+}
+
+BOOST_AUTO_TEST_CASE(two_loudspeakers_are_one_path_whichever_is_louder) {
+  for (const auto& [near_gain, far_gain] : {std::pair{0.4, 0.25}, {0.25, 0.4}}) {
+    const EchoRoute near{.delay_s = 0.2, .gain = near_gain, .low_cut_hz = 200, .rt60_s = 0.4};
+    const EchoRoute far{.delay_s = 0.27, .gain = far_gain, .low_cut_hz = 150, .rt60_s = 0.4};
+    BOOST_TEST(check(along({near, far}), 12, 6).delay_s == 0.2, tt::tolerance(0.03));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_gate_that_chatters_does_not_hide_an_echo) {
+  const EchoRoute route{.delay_s = 0.45, .gain = 0.4, .low_cut_hz = 200, .rt60_s = 0.4, .shut_share = 0.4};
+  BOOST_TEST(check(along({route}), 15, 5).intermittent);
+}
+
+BOOST_AUTO_TEST_CASE(a_delay_that_steps_by_a_buffer_is_followed) {
+  const Scene scene = along({{.delay_s = 0.27, .gain = 0.35, .low_cut_hz = 200, .rt60_s = 0.3, .step_s = 0.0213}});
+  BOOST_TEST(scene.gain_db(Cleaned(scene.recorded).output()) > 12);
+}
+
+BOOST_AUTO_TEST_CASE(under_a_second_at_a_telephones_rate_is_cleaned) {
+  const Signal voice = speech(8000, 0.7, 1);
+  const Scene scene{voice, with_echoes(voice, 8000, {{0.15, 0.55}}), 8000};
+  BOOST_TEST(scene.gain_db(Cleaned(scene.recorded, 8000).output()) > 15);
+}
+
+BOOST_FIXTURE_TEST_CASE(no_random_echo_is_made_worse, InScratchFolder) {
+  for (unsigned seed = 100; seed < 108; ++seed) {
+    const EchoScene drawn = random_echo_scene(seed);
+    const auto [heard, wanted] = recorded(drawn, speech(rate, 10, seed % 10), real_music(seed, rate, 10), rate);
+    BOOST_TEST((Scene{wanted, heard}.gain_db(Cleaned(heard).output())) > -1, described(drawn));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_faint_echo_is_removed) {
@@ -170,7 +222,8 @@ BOOST_AUTO_TEST_CASE(the_size_of_the_blocks_changes_no_sample) {
 
 BOOST_AUTO_TEST_CASE(hold_saves_every_model_for_any_rate_and_both_sides) {
   constexpr Loudspeaker drifting{.delay_s = 0.25, .gain = 0.3, .ppm = 40};
-  for (const Scene& scene : {with_delay(0.1, 0.5F, 0.5F), with_copies({{0.006, 0.8}}), through(drifting)}) {
+  for (const Scene& scene : {with_delay(0.1, 0.5F, 0.5F), with_copies({{0.006, 0.8}}), through(drifting),
+                             along({{.gain = 0.6, .low_cut_hz = 200, .filter_order = 2}})}) {
     Rig rig("deecho", rate);
     rig.run(scene.recorded);
     Rig held("deecho-stereo", rate, {{"mode", 1}});

@@ -203,9 +203,10 @@ BOOST_AUTO_TEST_CASE(damaged_state_is_refused) {
   Rig rig("deecho", rate);
   for (const char* state :
        {"x", "2 16000", "1 16000 copy 0 1600", "1 16000 copy 7 1600 0.5", "1 16000 copy 0 1e9 0.5",
-        "1 16000 copy 0 1600 nan", "1 0 copy 0 1600 0.5", "3 16000 1", "2 16000 1 copy 1 1600 0.5",
-        "2 16000 1 doubling 0 80 1.5", "2 16000 1 path 0 1600 0.5 0.5 0 0", "2 16000 1 path 0 1600 0 0.5 -3 0",
-        "2 16000 1 response 0 16000 0 1 0.5", "2 16000 1 path 0 1600 0 0.5 0 0 response 0 16000 0 99999999999 0.5"}) {
+        "1 16000 copy 0 1600 nan", "1 0 copy 0 1600 0.5", "4 16000 1", "3 16000 1 filter 0 1600 0.5 1580 99999",
+        "2 16000 1 copy 1 1600 0.5", "2 16000 1 doubling 0 80 1.5", "2 16000 1 path 0 1600 0.5 0.5 0 0",
+        "2 16000 1 path 0 1600 0 0.5 -3 0", "2 16000 1 response 0 16000 0 1 0.5",
+        "2 16000 1 path 0 1600 0 0.5 0 0 response 0 16000 0 99999999999 0.5"}) {
     BOOST_CHECK_THROW(rig.instance.restore_text(state_key, state), std::runtime_error);
   }
 }

@@ -2,10 +2,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "tests/quality/trials.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/judges.hpp"
+#include "tests/support/loudspeakers.hpp"
+#include "tests/support/random_echoes.hpp"
 #include "tests/support/recordings.hpp"
 #include "tests/support/stage.hpp"
 
@@ -47,6 +50,27 @@ void print_removers() {
   }
 }
 
+/// The lowest gain in the best nine tenths shows how bad the worst tenth is.
+void print_random_echoes() {
+  constexpr unsigned scenes = 40;
+  constexpr double length_s = 16, learning_s = 6;
+  fmt::print("\n| {} random echoes | median gain, dB (worst) | nine in ten reach |\n|---|---|---|\n", scenes);
+  std::map<std::string, std::vector<double>> gains;
+  for (unsigned seed = 1000; seed < 1000 + scenes; ++seed) {
+    const Signal voice = speech(trial_rate, length_s, seed % 8);
+    const auto [heard, wanted] =
+        recorded(random_echo_scene(seed), voice, real_music(seed, trial_rate, length_s), trial_rate);
+    for (const auto& [words, from_s] : {std::pair{"clean --only echo", 0.0}, {"render deecho", learning_s}}) {
+      const Signal left = mixed(treated({{heard}, wanted}, words), wanted, -1);
+      gains[words].push_back(loss_db(mixed(heard, wanted, -1), left, trial_rate, from_s, length_s));
+    }
+  }
+  for (auto& [words, values] : gains) {
+    std::ranges::sort(values);
+    fmt::print("| `{}` | {} | {:.0f} |\n", words, spread(values, 0), values[scenes / 10]);
+  }
+}
+
 void print_loops() {
   constexpr int rate = 16000;
   constexpr size_t settled = size_t{8} * rate;
@@ -74,6 +98,7 @@ void print_loops() {
 int main() try {
   const echoform::test::InScratchFolder scratch;
   echoform::test::print_removers();
+  echoform::test::print_random_echoes();
   echoform::test::print_loops();
   return 0;
 } catch (const std::exception& error) {

@@ -5,9 +5,7 @@
 #include <numbers>
 
 namespace echoform::test {
-namespace {
 
-/// By a windowed sinc.
 Signal on_faster_clock(const Signal& signal, double ppm) {
   constexpr int half_width = 24;
   Signal result(signal.size());
@@ -25,8 +23,6 @@ Signal on_faster_clock(const Signal& signal, double ppm) {
   }
   return result;
 }
-
-}  // namespace
 
 Signal echo_of(const Signal& played, int rate, const Loudspeaker& loudspeaker) {
   Signal bent = played;

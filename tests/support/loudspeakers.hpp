@@ -17,6 +17,8 @@ struct Loudspeaker {
   unsigned seed = 1;
 };
 
+/// By a windowed sinc.
+Signal on_faster_clock(const Signal& signal, double ppm);
 /// As long as `played`.
 Signal echo_of(const Signal& played, int rate, const Loudspeaker& loudspeaker = {});
 /// Silent before `from_s`.

@@ -47,7 +47,7 @@ Cleaning DoublingCleaner::clean(const EchoStretch& stretch, std::span<float> out
   cleaning.changed = !cleaning.echoes.empty();
   if (!cleaning.changed) return cleaning;
 
-  const int history = static_cast<int>(shortest_echo_s * rate) + Copy::length;
+  const int history = static_cast<int>(shortest_echo_s * rate) + Copy::short_length;
   std::vector<float> samples(stretch.input.data() - history, stretch.input.data() + stretch.input.size());
   for (const Part& part : parts) {
     float* now = &samples[history + part.start];

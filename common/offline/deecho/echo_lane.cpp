@@ -131,9 +131,14 @@ bool EchoLane::add_first_path(Cleaning& cleaning) {
 
 bool EchoLane::add_path_to_copies(Cleaning& cleaning) {
   const auto heard = paths_.listen(as_input(best_));
-  if (!heard) return false;
-  if (!is_leftover(heard->delay_s, cleaning)) return add_path(cleaning, path_handicap());
-  // The copies have left some of their own echo, so the path is tried in their place.
+  const bool is_new = heard && !is_leftover(heard->delay_s, cleaning);
+  // Copies that are muffled, or leave some of their own echo, may be the start of a loudspeaker's response.
+  const bool are_doubtful = (heard && !is_new) || std::ranges::any_of(cleaning.echoes, &Echo::muffled);
+  if (are_doubtful && replace_by_path(cleaning)) return true;
+  return is_new && add_path(cleaning, path_handicap());
+}
+
+bool EchoLane::replace_by_path(Cleaning& cleaning) {
   const Cleaning by_path = paths_.clean(as_input(input_), present(trial_));
   if (!by_path.changed) return false;
   const double least_saving = path_handicap() + least_path_advantage * saving_over(input_);
@@ -172,7 +177,7 @@ std::optional<Cleaning> EchoLane::remove_paths_alone() {
   Cleaning cleaning;
   if (!add_first_path(cleaning) || !paths_.is_beyond_copies()) return std::nullopt;
   const auto left = paths_.listen(as_input(best_));
-  if (left && left->prominence >= plainly_left) return std::nullopt;
+  if (left && left->prominence >= plainly_left && cleaning.echoes[0].kind != EchoKind::smeared) return std::nullopt;
   if (left) add_further_paths(cleaning);
   return cleaning;
 }

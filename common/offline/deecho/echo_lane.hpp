@@ -42,9 +42,10 @@ class EchoLane {
   Cleaning remove_copies_or_paths();
   std::optional<Cleaning> remove_paths_alone();
   Cleaning followed_by_paths(Cleaning by_copies);
-  // These four return whether the path did better than `best_`, which it then replaces.
+  // These five return whether the path did better than `best_`, which it then replaces.
   bool add_first_path(Cleaning& cleaning);
   bool add_path_to_copies(Cleaning& cleaning);
+  bool replace_by_path(Cleaning& cleaning);
   bool add_further_path(Cleaning& cleaning);
   bool add_path(Cleaning& cleaning, double least_saving);
   void add_further_paths(Cleaning& cleaning);

@@ -38,6 +38,17 @@ std::optional<PathCleaner::Heard> PathCleaner::listen(const EchoStretch& stretch
   return Heard{candidate->lag / grid_.rate, candidate->prominence};
 }
 
+void PathCleaner::widen() {
+  const auto second = fitter_.search().find(fitter_.window().residual).now();
+  if (!second) return;
+  auto wider = std::make_unique<Path>(*path_);
+  if (fitter_.widen(*second, *wider).now()) {
+    path_.swap(wider);
+  } else {
+    fitter_.measure(*path_).now();
+  }
+}
+
 PathFitter::Verdict PathCleaner::fit(PathCandidate candidate) {
   PathWindow& window = fitter_.window();
   const double expected_s = path_->delay_at(window.time_of(window.frames() / 2.0));
@@ -52,8 +63,10 @@ PathFitter::Verdict PathCleaner::fit(PathCandidate candidate) {
   }
   const PathFitter::Verdict verdict = fitter_.fit(candidate, *path_, most_file_rounds).now();
   if (verdict == PathFitter::Verdict::no_echo) path_->outline() = {};
-  if (verdict == PathFitter::Verdict::fitted && path_->smeared)
+  if (verdict == PathFitter::Verdict::fitted && path_->smeared) {
+    widen();
     fitter_.settle(*path_, window.evidence(window.whole()), most_file_rounds).now();
+  }
   return verdict;
 }
 

@@ -26,6 +26,7 @@ class PathCleaner {
  private:
   std::optional<PathCandidate> search(const EchoStretch& stretch);
   PathFitter::Verdict fit(PathCandidate candidate);
+  void widen();
   void render(const EchoStretch& stretch, std::span<float> output);
   FoundEcho describe(const EchoStretch& stretch);
 

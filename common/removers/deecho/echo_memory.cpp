@@ -10,7 +10,7 @@
 namespace echoform {
 namespace {
 
-constexpr int text_version = 2;
+constexpr int text_version = 3;
 /// Digits that give back a double and a float exactly, and a response to 100 dB.
 constexpr int double_digits = 17;
 constexpr int float_digits = 9;
@@ -29,12 +29,12 @@ bool is_sample_rate(double rate) { return rate >= lowest_saved_rate && rate <= h
 
 void write_copies(std::ostream& text, int channel, const CopySet& copies) {
   for (const Copy& copy : copies) {
-    text << (copy.coloured ? " filter " : " copy ") << channel;
+    text << (copy.coloured() ? " filter " : " copy ") << channel;
     text << ' ' << std::setprecision(double_digits) << copy.delay;
     text << ' ' << std::setprecision(float_digits) << copy.gain;
-    if (!copy.coloured) continue;
-    text << ' ' << copy.start;
-    for (const float tap : copy.taps) text << ' ' << tap;
+    if (!copy.coloured()) continue;
+    text << ' ' << copy.start << ' ' << copy.filter_taps;
+    for (int j = 0; j < copy.filter_taps; ++j) text << ' ' << copy.taps[j];
   }
   if (copies.feedback != 0) text << " feedback " << channel << ' ' << copies.feedback;
 }
@@ -62,9 +62,9 @@ float resampled_tap(std::span<const float> taps, double place, double ratio) {
 
 Copy at_other_rate(const Copy& saved, double ratio) {
   Copy copy = Copy::plain(saved.delay * ratio, saved.gain);
-  if (!saved.coloured) return copy;
-  copy.coloured = true;
-  for (int j = 0; j < Copy::length; ++j)
+  if (!saved.coloured()) return copy;
+  copy.filter_taps = saved.filter_taps > Copy::short_length ? Copy::length : Copy::short_length;
+  for (int j = 0; j < copy.filter_taps; ++j)
     copy.taps[j] = resampled_tap(saved.taps, (copy.start + j) / ratio - saved.start, ratio);
   return copy;
 }
@@ -72,15 +72,19 @@ Copy at_other_rate(const Copy& saved, double ratio) {
 /// Each function reads what follows an entry's name and channel, and returns false if that is damaged.
 struct EntryReader {
   std::istream& words;
+  int version;
   double saved_rate;
   double rate;
 
   bool read_copy(bool coloured, CopySet& copies) const {
-    Copy copy{.coloured = coloured};
+    Copy copy;
     words >> copy.delay >> copy.gain;
     if (coloured) {
       words >> copy.start;
-      for (float& tap : copy.taps) words >> tap;
+      copy.filter_taps = Copy::short_length;
+      if (version > 2) words >> copy.filter_taps;
+      if (copy.filter_taps < Copy::short_length || copy.filter_taps > Copy::length) return false;
+      for (int j = 0; j < copy.filter_taps; ++j) words >> copy.taps[j];
     }
     const bool misplaced = coloured && std::abs(copy.delay - copy.start - Copy::lead) > Copy::lead / 2.0;
     const bool sane = is_sane(copy.gain) && std::all_of(copy.taps.begin(), copy.taps.end(), is_sane);
@@ -171,7 +175,7 @@ std::unique_ptr<EchoMemory> echoes_from_text(const std::string& text, double rat
     return nullptr;
 
   auto memory = std::make_unique<EchoMemory>();
-  const EntryReader reader{words, saved_rate, rate};
+  const EntryReader reader{words, version, saved_rate, rate};
   for (std::string name; words >> name;) {
     int channel = -1;
     words >> channel;

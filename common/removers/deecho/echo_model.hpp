@@ -8,8 +8,8 @@ namespace echoform {
 
 /// How many samples back any model's delay can reach.
 inline int echo_reach(double rate) noexcept {
-  constexpr int interpolation_margin = 160;
-  return static_cast<int>(longest_fitted_s * rate) + interpolation_margin;
+  constexpr int filter_margin = 480;
+  return static_cast<int>(longest_fitted_s * rate) + filter_margin;
 }
 
 struct ChannelMemory;

@@ -31,10 +31,8 @@ constexpr double sprint_speed = 3;
 constexpr double longest_sprint_s = 3;
 constexpr double sprint_share = 0.05;
 
-/// A path must be well ahead of the copies, which are more exact and learn nothing of the wanted sound. But they are
-/// slow to follow an echo that comes and goes.
+/// A path must be well ahead of the copies, which are more exact and learn nothing of the wanted sound.
 constexpr Referee::Rules steady_rules{.patience = 400, .handicap = 3};
-constexpr Referee::Rules intermittent_rules{.patience = 60, .handicap = 0};
 constexpr Referee::Rules guess_rules{.patience = 100, .handicap = 0};
 /// Noise can make a steady echo seem to drift by less than this.
 constexpr double certain_drift = 8e-6;
@@ -134,11 +132,10 @@ void EchoRemover::cancel(int channel, const float* in, float* out, int frames) n
   // A path adds nothing to a plain copy at its own delay, and its gate can close by mistake in noise.
   const Copy* same = copies_.copies(channel).at(path.delay_s * rate_);
   const bool beyond_copies = path.diffuse || std::abs(path.drift) > certain_drift || path_.takes_turns(channel);
-  const bool needless = path.empty() || (same != nullptr && !same->coloured && !beyond_copies);
+  const bool needless = path.empty() || (same != nullptr && !same->coloured() && !beyond_copies);
   if (needless || copies_.copies(channel).empty()) {
     referee.impose(!needless, out, by_path_.data(), out, frames);
   } else {
-    referee.set_rules(path.intermittent ? intermittent_rules : steady_rules);
     referee.choose(out, by_path_.data(), out, frames);
   }
 }
@@ -172,9 +169,11 @@ void EchoRemover::store() noexcept {
 EchoRemover::Credits EchoRemover::credits_for(int channel) const noexcept {
   const PathOutline& path = path_.outline(channel);
   if (!uses_path(channel)) {
-    const bool has_copies = !copies_.copies(channel).empty();
-    if (path_.is_on_trail(channel) && !has_copies) return {full_copies_credit, full_path_credit};
-    return {full_copies_credit, has_copies ? beaten_path_credit : searching_path_credit};
+    const Copy* strongest = copies_.copies(channel).strongest();
+    const bool is_exact = strongest != nullptr && !strongest->coloured();
+    const bool is_young = path_.is_on_trail(channel) || (!path.empty() && path_.age_s(channel) < new_path_s);
+    if (is_young && !is_exact) return {full_copies_credit, full_path_credit};
+    return {full_copies_credit, is_exact ? beaten_path_credit : searching_path_credit};
   }
   if (path_.age_s(channel) < new_path_s) return {full_copies_credit, full_path_credit};
   if (path.diffuse || path.drifts() || path.intermittent) return {beaten_copies_credit, full_path_credit};

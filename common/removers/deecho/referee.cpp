@@ -16,9 +16,6 @@ constexpr double most_band_share = 0.45;
 constexpr double referee_memory_s = 4;
 constexpr double referee_switch_ms = 8;
 constexpr CostFloor referee_floor{.of_bin = 3e-3F, .of_all = 1e-4F};
-/// The floor also lies so many times over the noise, up to this share of the mean.
-constexpr float floor_over_noise = 3;
-constexpr float highest_noise_floor = 0.03F;
 constexpr PauseRule referee_pauses{.over_quietest = 6, .under_mean = 0.1F};
 /// The quietest frame's power is forgotten by this factor a frame, about 2 dB a second, from this share of the mean.
 constexpr float quietest_rise = 1.002F;
@@ -84,9 +81,7 @@ void Referee::score_frame() noexcept {
     float* mean = mean_powers_.data();
     simd::for_each(bins_, [=, weight = weight_](int k) { mean[k] += weight * (first[k] - mean[k]); });
     const float overall = simd::sum(bins_, [=](int k) { return mean[k]; }) / static_cast<float>(bins_);
-    const float over_noise = floor_over_noise * quietest_ / static_cast<float>(bins_);
-    const float noise = std::min(over_noise, highest_noise_floor * overall) + 1e-12F;
-    saving = log_saving(first, second, bins_, [=](int k) { return referee_floor.at(mean[k], overall) + noise; });
+    saving = log_saving(first, second, bins_, [=](int k) { return referee_floor.at(mean[k], overall) + 1e-12F; });
   });
   // A plain mean at first, and a running one later.
   weight_ = std::max(weight_ / (1 + weight_), least_weight_);

@@ -22,7 +22,6 @@ class Referee {
 
   /// Starts with one version in the lead.
   void reset(Rules rules, bool second_leads) noexcept;
-  void set_rules(Rules rules) noexcept { rules_ = rules; }
   /// `out` may be either version.
   void choose(const float* first, const float* second, float* out, int frames) noexcept;
   /// Like `choose`, but the choice is given.

@@ -9,8 +9,8 @@
 namespace echoform {
 namespace {
 
-/// Covers the error of `peak_gain`.
-constexpr float colour_margin = 1.01F;
+constexpr int grid_points = 640;
+constexpr double grid_step = std::numbers::pi / (grid_points - 1);
 /// Spans of this many frames stay in the cache.
 constexpr int cached_frames = 2048;
 constexpr int whole_vectors = 64;
@@ -27,6 +27,14 @@ Copy Copy::plain(double delay, float gain) noexcept {
   return copy;
 }
 
+Copy Copy::mirrored() const noexcept {
+  Copy copy = *this;
+  copy.filter_taps = first_tap() + tap_count();
+  copy.start = 1 - copy.filter_taps - start;
+  std::reverse(copy.taps.begin(), copy.taps.begin() + copy.filter_taps);
+  return copy;
+}
+
 void Copy::scale(float factor) noexcept {
   gain *= factor;
   for (float& tap : taps) tap *= factor;
@@ -34,12 +42,14 @@ void Copy::scale(float factor) noexcept {
 
 float CopySet::summed_gain() const noexcept {
   float sum = 0;
-  for (const Copy& copy : *this) sum += std::abs(copy.gain) * (copy.coloured ? colour_margin : 1);
+  for (const Copy& copy : *this) sum += std::abs(copy.gain) * peak_margin(copy.filter_taps);
   return sum;
 }
 
 const Copy* CopySet::at(double delay) const noexcept {
-  const auto covers = [delay](const Copy& copy) { return delay > copy.start && delay < copy.start + Copy::length; };
+  const auto covers = [delay](const Copy& copy) {
+    return delay > copy.start && delay < copy.start + Copy::short_length;
+  };
   const Copy* found = std::find_if(begin(), end(), covers);
   return found == end() ? nullptr : found;
 }
@@ -75,8 +85,10 @@ double CopySet::longest_delay() const noexcept {
 }
 
 Echo CopySet::described(const Copy& copy, double rate) const noexcept {
-  return {
-      .delay_s = copy.delay / rate, .strength = copy.gain, .muffled = copy.coloured, .feedback = feedback * copy.gain};
+  return {.delay_s = copy.delay / rate,
+          .strength = copy.gain,
+          .muffled = copy.coloured(),
+          .feedback = feedback * copy.gain};
 }
 
 bool CopySet::operator==(const CopySet& other) const noexcept {
@@ -117,19 +129,19 @@ void CopySet::run_loop(const float* in, float* source, int frames) const noexcep
   }
 }
 
-float peak_gain(const Copy::Taps& taps) noexcept {
+float peak_margin(int taps) noexcept { return 1 / std::cos(static_cast<float>(taps * grid_step / 4)); }
+
+float peak_gain(std::span<const float> taps) noexcept {
   // Horner's rule at every frequency of a fine grid at once.
-  constexpr int points = 640;
-  std::array<float, points> real{};
-  std::array<float, points> imaginary{};
-  std::array<float, points> cosines{};
-  std::array<float, points> sines{};
-  const double step = std::numbers::pi / (points - 1);
-  const double step_cosine = std::cos(step);
-  const double step_sine = std::sin(step);
+  std::array<float, grid_points> real{};
+  std::array<float, grid_points> imaginary{};
+  std::array<float, grid_points> cosines{};
+  std::array<float, grid_points> sines{};
+  const double step_cosine = std::cos(grid_step);
+  const double step_sine = std::sin(grid_step);
   double cosine = 1;
   double sine = 0;
-  for (int k = 0; k < points; ++k) {
+  for (int k = 0; k < grid_points; ++k) {
     cosines[k] = static_cast<float>(cosine);
     sines[k] = static_cast<float>(sine);
     const double next_sine = sine * step_cosine + cosine * step_sine;
@@ -138,7 +150,7 @@ float peak_gain(const Copy::Taps& taps) noexcept {
   }
   simd::dispatch([&](auto) {
     for (const float tap : taps) {
-      simd::for_each(points, [&](int k) {
+      simd::for_each(grid_points, [&](int k) {
         const float turned = real[k] * cosines[k] - imaginary[k] * sines[k];
         imaginary[k] = real[k] * sines[k] + imaginary[k] * cosines[k];
         real[k] = turned + tap;
@@ -146,7 +158,7 @@ float peak_gain(const Copy::Taps& taps) noexcept {
     }
   });
   float highest = 0;
-  for (int k = 0; k < points; ++k) highest = std::max(highest, real[k] * real[k] + imaginary[k] * imaginary[k]);
+  for (int k = 0; k < grid_points; ++k) highest = std::max(highest, real[k] * real[k] + imaginary[k] * imaginary[k]);
   return std::sqrt(highest);
 }
 

@@ -15,7 +15,8 @@ namespace echoform {
 inline constexpr float max_loop_gain = 0.9995F;
 
 struct Copy {
-  static constexpr int length = 80;
+  /// Taps for a short filter, such as a treble cut. A bass cut rings for longer, and may take all of them.
+  static constexpr int short_length = 80, length = 384;
   /// The tap at which the copy arrives. Those before it are for fractional delay, those after also for colour.
   static constexpr int lead = 20;
   static constexpr int sinc_half_width = 16;
@@ -24,6 +25,8 @@ struct Copy {
   /// An uncoloured copy. Delays are in samples.
   static Copy plain(double delay, float gain) noexcept;
 
+  /// The same, but before its source by as much.
+  [[nodiscard]] Copy mirrored() const noexcept;
   void scale(float factor) noexcept;
   /// Takes `share` of the copy of `source` from `out`. Both point at the same moment.
   void subtract(const float* source, float* out, int frames, float share = 1) const noexcept {
@@ -33,14 +36,16 @@ struct Copy {
   void subtract_delayed(const float* delayed, float* out, int frames, float share = 1) const noexcept {
     add_fir(std::span(taps).subspan(first_tap(), tap_count()), delayed - first_tap(), out, frames, -share);
   }
-  [[nodiscard]] int first_tap() const noexcept { return coloured ? 0 : lead - sinc_half_width; }
-  [[nodiscard]] int tap_count() const noexcept { return coloured ? length : 2 * sinc_half_width + 1; }
+  [[nodiscard]] int first_tap() const noexcept { return coloured() ? 0 : lead - sinc_half_width; }
+  [[nodiscard]] int tap_count() const noexcept { return coloured() ? filter_taps : 2 * sinc_half_width + 1; }
+  [[nodiscard]] bool coloured() const noexcept { return filter_taps > 0; }
   bool operator==(const Copy&) const = default;
 
   double delay = 0;
   /// Of a coloured copy, the gain at its strongest frequency.
   float gain = 0;
-  bool coloured = false;
+  /// 0 for a plain copy.
+  int filter_taps = 0;
   /// The lag of taps[0].
   int start = 0;
   Taps taps{};
@@ -82,7 +87,9 @@ inline bool is_echo_delay(double delay, double rate) noexcept {
   return has_room_for_taps && delay > shortest_fitted_s * rate && delay < longest_fitted_s * rate;
 }
 
-/// The highest gain of a filter at any frequency, never too low by more than 0.5%.
-float peak_gain(const Copy::Taps& taps) noexcept;
+/// The highest gain of a filter on a fine grid of frequencies.
+float peak_gain(std::span<const float> taps) noexcept;
+/// Between the grid's points, the gain of so many taps is higher by at most this factor (Bernstein's inequality).
+float peak_margin(int taps) noexcept;
 
 }  // namespace echoform

@@ -73,7 +73,7 @@ Task<CopyCandidates> CopyFitter::search() {
   co_await window_.cancel(copies_);
   // The search reads a little before its signal.
   const std::span signal = window_.scratch().subspan(window_.state().size(), window_.samples());
-  std::fill(signal.data() - Copy::length * 2, signal.data(), 0.0F);
+  std::fill(signal.data() - Copy::short_length * 2, signal.data(), 0.0F);
   co_await window_.copy_samples(window_.output().data(), signal.data(), window_.samples());
   CopyCandidates found = co_await search_.find(signal);
   for (int k = found.size() - 1; k >= 0; --k) {
@@ -96,11 +96,11 @@ Task<CopyFitter::Presence> CopyFitter::check(int index) {
   co_return Presence{extent, comparison.over(extent)};
 }
 
-Task<double> CopyFitter::step(CopySet& copies, const CopyWindow::Slopes& slopes) {
+Task<double> CopyFitter::step(CopySet& copies, const CopyWindow::Slopes& slopes, int most_taps) {
   double saving = 0;
   for (int k = 0; k < copies.size(); ++k) {
     const Copy before = copies[k];
-    saving += co_await solver_.step(slopes[k], copies[k]);
+    saving += co_await solver_.step(slopes[k], copies[k], std::max(most_taps, before.filter_taps));
     if (!is_echo_delay(copies[k].delay, window_.rate()) || !std::isfinite(copies[k].gain)) copies[k] = before;
   }
   copies.keep_stable();
@@ -121,7 +121,7 @@ Task<bool> CopyFitter::refine(int most_steps) {
   CopyWindow::Slopes slopes = co_await window_.measure_slopes(copies_, costs_, window_.whole());
   for (int round = 1; round <= most_steps; ++round) {
     CopySet next = copies_;
-    double saving = co_await step(next, slopes);
+    double saving = co_await step(next, slopes, Copy::length);
     if (next.feedback != 0) saving += co_await step_feedback(next);
     if (saving < least_step_saving * copies_.size()) break;
     if (round < most_steps) {
@@ -152,7 +152,9 @@ Task<std::optional<CopyFitter::Change>> CopyFitter::refit_part(FrameRange part) 
     return std::abs(a.gain - b.gain) < least_gain_change && std::abs(a.delay - b.delay) < least_delay_change;
   };
   // In so short a part, a free filter would learn the notes that are sounding.
-  const auto stays_plain = [](const Copy& before, const Copy& after) { return before.coloured || !after.coloured; };
+  const auto stays_plain = [](const Copy& before, const Copy& after) {
+    return after.filter_taps <= before.filter_taps;
+  };
   CopySet refitted = copies_;
   for (int round = 0; round < part_steps; ++round) {
     const CopyWindow::Slopes slopes = co_await window_.measure_slopes(refitted, trial_costs_, part);

@@ -44,7 +44,8 @@ class CopyFitter : public Sliced {
   Task<std::optional<Change>> refit_part(FrameRange part);
 
   /// One step of any copies along their slopes, or of their feedback. Each returns what it should save.
-  Task<double> step(CopySet& copies, const CopyWindow::Slopes& slopes);
+  /// A copy on trial gets no long filter, which could imitate a few notes.
+  Task<double> step(CopySet& copies, const CopyWindow::Slopes& slopes, int most_taps = Copy::short_length);
   Task<double> step_feedback(CopySet& copies);
 
  private:

@@ -39,8 +39,8 @@ void CopyInverse::start(const CopySet& copies, int64_t position) noexcept {
 void CopyInverse::run_independent(const float* in, float* out, int frames) noexcept {
   std::copy_n(in, frames, out);
   for (const Copy& copy : copies_) {
-    const float* oldest = source_.past(copy.start + Copy::length);
-    copy.subtract_delayed(oldest + Copy::length, out, frames);
+    const int reach = copy.first_tap() + copy.tap_count();
+    copy.subtract_delayed(source_.past(copy.start + reach) + reach, out, frames);
   }
   if (!share_.rests_at(1)) {
     for (int i = 0; i < frames; ++i) out[i] = in[i] + share_.at(i) * (out[i] - in[i]);

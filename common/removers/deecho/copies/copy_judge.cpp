@@ -29,16 +29,24 @@ constexpr double strong_single_significance = 1;
 constexpr double weak_single_significance = -2;
 /// Feedback dies away, by at least this much at each repeat. A musical loop does not.
 constexpr float slowest_decay = 0.92F;
+/// Its two free numbers can imitate a few notes, but then do harm in others.
+constexpr float least_feedback_confidence = 0.85F;
 /// Judging it takes this much sound after the second repeat is due.
 constexpr double least_feedback_s = 1;
-/// Feedback is removed by its past alone, and a loop as well by its future. The future may save this share at most.
-constexpr double most_mirrored_share = 0.6;
+/// An echo is removed by its past alone. The future may save this share at most, or the second for feedback whose
+/// removal is flawless: it helps with this confidence.
+constexpr double most_mirrored_share = 0.55, most_flawless_mirrored_share = 0.97;
+constexpr float flawless_confidence = 0.995F;
 /// A string's note is its own echo at each multiple of its period, up to this long. Its frames are this like those
 /// before them, and an echo must earn this share of its saving elsewhere.
 constexpr double longest_periods_s = 0.09;
 constexpr float note_likeness = 0.75F;
 constexpr double least_share_outside_notes = 0.35;
 constexpr double second_repeat_tolerance_s = 1e-3;
+
+bool is_flawless(const CopyJudge::Verdict& verdict) {
+  return verdict.copies.feedback != 0 && verdict.evidence.confidence() > flawless_confidence;
+}
 
 }  // namespace
 
@@ -74,14 +82,18 @@ Task<bool> CopyJudge::repeats(const CopySet& others, const Copy& copy, FrameRang
   co_return for_single.significance() < (strong ? strong_single_significance : weak_single_significance);
 }
 
-/// Whether cancelling helps much more from the past than from the future, as it does for feedback and not for a loop.
-Task<bool> CopyJudge::runs_forwards(const Copy& copy) {
-  co_await window_.measure_mirrored(copy, other_costs_);
-  const FrameRange middle{window_.frame_at(copy.delay), window_.frame_at(window_.samples() - copy.delay)};
+/// Whether cancelling helps more from the past than from the future. Notes that are held or played again are removed
+/// as well from either.
+Task<bool> CopyJudge::runs_forwards(const Verdict& verdict) {
+  const Copy& copy = verdict.copies.newest();
+  co_await window_.measure_as_repeat(fitter_.copies(), copy.mirrored(), other_costs_);
+  const FrameRange middle{std::max(verdict.extent.begin, window_.frame_at(copy.delay)),
+                          std::min(verdict.extent.end, window_.frame_at(window_.samples() - copy.delay))};
   const Evidence past = Comparison{window_, fitter_.costs(), trial_costs_, 0}.over(middle);
   const Evidence future = Comparison{window_, fitter_.costs(), other_costs_, 0}.over(middle);
-  const double most_from_future = most_mirrored_share * past.saving;
-  co_return convinces(past) && future.saving < most_from_future;
+  const double most_share = is_flawless(verdict) ? most_flawless_mirrored_share : most_mirrored_share;
+  const double most_from_future = most_share * std::max(past.saving, 0.0);
+  co_return future.saving <= most_from_future;
 }
 
 /// Whether the copy helps mostly where notes are held.
@@ -140,6 +152,9 @@ Task<CopyJudge::Verdict> CopyJudge::as_single_copy(CopyCandidate candidate) {
   }
   if (verdict.accepted && known == nullptr)
     verdict.accepted = !co_await repeats(fitter_.copies(), verdict.copies.newest(), verdict.extent);
+  // A weak one passes that test too easily.
+  const bool is_weak = std::abs(verdict.copies.newest().gain) <= strong_copy_gain;
+  if (verdict.accepted && is_weak) verdict.accepted = co_await runs_forwards(verdict);
   co_return verdict;
 }
 
@@ -160,9 +175,10 @@ Task<CopyJudge::Verdict> CopyJudge::as_feedback(CopySet copies) {
   verdict.evidence = comparison.over(verdict.extent);
   const Copy& copy = verdict.copies[0];
   const bool dies_away = std::abs(verdict.copies.feedback * copy.gain) < slowest_decay;
-  verdict.accepted = dies_away && std::abs(copy.gain) >= least_copy_gain && convinces(verdict.evidence);
-  if (verdict.accepted) verdict.accepted = !co_await is_pitch(comparison, verdict.extent);
-  if (verdict.accepted && fitter_.copies().empty()) verdict.accepted = co_await runs_forwards(copy);
+  const bool is_steady = !fitter_.copies().empty() || verdict.evidence.confidence() > least_feedback_confidence;
+  verdict.accepted = dies_away && is_steady && std::abs(copy.gain) >= least_copy_gain && convinces(verdict.evidence);
+  if (verdict.accepted && !is_flawless(verdict)) verdict.accepted = !co_await is_pitch(comparison, verdict.extent);
+  if (verdict.accepted && fitter_.copies().empty()) verdict.accepted = co_await runs_forwards(verdict);
   co_return verdict;
 }
 

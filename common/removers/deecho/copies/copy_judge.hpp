@@ -34,7 +34,7 @@ class CopyJudge : public Sliced {
   Task<> fit_newest(Verdict& verdict, CopyWindow::Slopes slopes);
   Task<bool> repeats(const CopySet& others, const Copy& copy, FrameRange extent);
   Task<bool> is_pitch(const Comparison& comparison, FrameRange extent);
-  Task<bool> runs_forwards(const Copy& copy);
+  Task<bool> runs_forwards(const Verdict& verdict);
 
   CopyFitter& fitter_;
   CopyWindow& window_;

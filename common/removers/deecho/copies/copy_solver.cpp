@@ -9,9 +9,11 @@
 namespace echoform {
 namespace {
 
-constexpr int tap_count = Copy::length;
-/// The Slicer's cost of `multiply`, in nanoseconds.
-constexpr double multiply_cost = 900;
+constexpr int middle = Copy::length - 1;
+/// Those of a plain copy, wherever a step has moved it.
+constexpr int plain_taps = 2 * Copy::lead + 1;
+/// The Slicer's cost of one product in a sum, in nanoseconds.
+constexpr double product_cost = 0.25;
 
 /// A slope with less curvature than this was taken on silence.
 constexpr double least_curvature = 1e-3;
@@ -26,8 +28,11 @@ constexpr double parabola_reach = 4;
 constexpr double lowest_ridge = 1e-5;
 constexpr double highest_ridge = 0.1;
 constexpr double ridge_ratio = 30;
-/// Free taps always gain a little by fitting noise. Colour must save so many nats a tap, and this share of the whole.
+/// Free taps always gain a little by fitting noise. A filter must save so many nats a tap, and a long one
+/// so many more.
 constexpr double least_saving_per_tap = 4;
+constexpr double least_saving_per_late_tap = 0.5;
+/// Colour must also save this share of the whole.
 constexpr double least_colour_share = 4e-3;
 /// Over this gain, what looks like colour may be the plain fit's own ringing, until that fit has settled.
 constexpr double ringing_gain = 0.6;
@@ -44,36 +49,30 @@ double highest_sane_peak(double plain_gain) {
   return std::min(allowed, most_coloured_gain);
 }
 
-double dot(const CopySlope::Vector& a, const CopySlope::Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
+/// In four sums, which run side by side.
+double dot(const double* a, const double* b, int count) { return std::transform_reduce(a, a + count, b, 0.0); }
 
 }  // namespace
 
-void CopySolver::multiply(const Vector& taps, Vector& product) const noexcept {
-  product.fill(0);
-  simd::dispatch([&](auto) {
-    for (int j = 0; j < tap_count; ++j) {
-      simd::for_each(tap_count, [out = product.data(), column = &band_[tap_count - 1 - j], tap = taps[j]](int i) {
-        out[i] += tap * column[i];
-      });
-    }
-  });
+double CopySolver::row_times(int row, const Filter& filter) const noexcept {
+  return dot(&band_[middle - row], filter.taps.data(), filter.count);
 }
 
-double CopySolver::score(const Vector& taps) const noexcept {
-  Vector product;
-  multiply(taps, product);
-  return 2 * dot(target_, taps) - dot(taps, product);
+Task<double> CopySolver::score(const Filter& filter) {
+  double saving = 0;
+  for (int j = 0; j < filter.count; ++j) {
+    saving += filter.taps[j] * (2 * target_[j] - row_times(j, filter));
+    co_await slicer.spend(product_cost * filter.count);
+  }
+  co_return saving;
 }
 
 CopySolver::PlainFit CopySolver::plain_at(double offset) const noexcept {
-  Vector shape;
-  for (int j = 0; j < tap_count; ++j) shape[j] = windowed_sinc(j - offset, Copy::sinc_half_width);
-  Vector product;
-  multiply(shape, product);
-  const double pull = dot(target_, shape);
-  const double stiffness = dot(shape, product);
+  Filter shape{plain_taps};
+  for (int j = 0; j < plain_taps; ++j) shape.taps[j] = windowed_sinc(j - offset, Copy::sinc_half_width);
+  const double pull = dot(target_.data(), shape.taps.data(), plain_taps);
+  double stiffness = 0;
+  for (int j = 0; j < plain_taps; ++j) stiffness += shape.taps[j] * row_times(j, shape);
   const double gain = std::clamp<double>(pull / stiffness, -max_loop_gain, max_loop_gain);
   return {offset, gain, gain * (2 * pull - gain * stiffness)};
 }
@@ -90,78 +89,84 @@ Task<CopySolver::PlainFit> CopySolver::fit_plain(double offset) {
     const double next = std::clamp(best.offset + move, Copy::lead - most_delay_step, Copy::lead + most_delay_step);
     const PlainFit moved = plain_at(next);
     if (moved.score > best.score) best = moved;
-    co_await slicer.spend(5 * multiply_cost);
+    co_await slicer.spend(10 * product_cost * plain_taps * plain_taps);
   }
   co_return best;
 }
 
 /// Levinson's recursion for the best taps. The ridge holds them to `prior` in bands that the signal leaves empty.
-Task<CopySolver::Vector> CopySolver::fit_free(double ridge, const Vector& prior) {
-  const double* row = &band_[tap_count - 1];
+Task<CopySolver::Filter> CopySolver::fit_free(int count, double ridge, const Filter& prior) {
+  const double power = band_[middle];
   Vector predictor{1};
-  double error = row[0] * (1 + ridge);
-  Vector taps{};
-  const auto target = [&](int j) { return target_[j] + ridge * row[0] * prior[j]; };
-  taps[0] = target(0) / error;
-  for (int order = 1; order < tap_count; ++order) {
-    double overshoot = 0;
-    double reached = 0;
-    for (int j = 0; j < order; ++j) {
-      overshoot += predictor[j] * row[order - j];
-      reached += taps[j] * row[order - j];
+  double error = power * (1 + ridge);
+  Filter filter{count};
+  const auto target = [&](int j) { return target_[j] + ridge * power * prior.taps[j]; };
+  filter.taps[0] = target(0) / error;
+  for (int order = 1; order < count; ++order) {
+    const double* row = &band_[middle - order];
+    const double reflection = -dot(predictor.data(), row, order) / error;
+    for (int j = 0; 2 * j <= order; ++j) {
+      const double low = predictor[j];
+      const double high = predictor[order - j];
+      predictor[j] = low + reflection * high;
+      predictor[order - j] = high + reflection * low;
     }
-    const double reflection = -overshoot / error;
-    const Vector before = predictor;
-    for (int j = 0; j <= order; ++j) predictor[j] += reflection * before[order - j];
     error *= 1 - reflection * reflection;
-    const double step = (target(order) - reached) / error;
-    for (int j = 0; j <= order; ++j) taps[j] += step * predictor[order - j];
-    co_await slicer.spend(100);
+    const double step = (target(order) - dot(filter.taps.data(), row, order)) / error;
+    for (int j = 0; j <= order; ++j) filter.taps[j] += step * predictor[order - j];
+    co_await slicer.spend(5 * product_cost * order);
   }
-  co_return taps;
+  co_return filter;
 }
 
-Task<double> CopySolver::step(const CopySlope& slope, Copy& copy) {
+Task<double> CopySolver::step(const CopySlope& slope, Copy& copy, int most_taps) {
   if (!(slope.curvature[0] > least_curvature)) co_return 0;
   std::reverse_copy(slope.curvature.begin(), slope.curvature.end(), band_.begin());
-  std::copy(slope.curvature.begin(), slope.curvature.end(), &band_[tap_count - 1]);
-  Vector taps;
-  std::copy(copy.taps.begin(), copy.taps.end(), taps.begin());
-  multiply(taps, target_);
-  for (int j = 0; j < tap_count; ++j) target_[j] += slope.gradient[j];
-  const double score_before = score(taps);
+  std::copy(slope.curvature.begin(), slope.curvature.end(), &band_[middle]);
+  Filter filter{copy.first_tap() + copy.tap_count()};
+  std::copy(copy.taps.begin(), copy.taps.end(), filter.taps.begin());
+  for (int j = 0; j < slope.taps; ++j) {
+    target_[j] = row_times(j, filter) + slope.gradient[j];
+    co_await slicer.spend(product_cost * filter.count);
+  }
+  const double score_before = co_await score(filter);
 
   const PlainFit plain = co_await fit_plain(copy.delay - copy.start);
-  const double delay = copy.start + plain.offset;
-  const double plain_saving = plain.score - score_before;
-  Vector prior;
-  for (int j = 0; j < tap_count; ++j) prior[j] = plain.gain * windowed_sinc(j - plain.offset, Copy::sinc_half_width);
+  Filter prior{plain_taps};
+  for (int j = 0; j < plain_taps; ++j)
+    prior.taps[j] = plain.gain * windowed_sinc(j - plain.offset, Copy::sinc_half_width);
 
+  Copy best = Copy::plain(copy.start + plain.offset, static_cast<float>(plain.gain));
+  double best_score = plain.score;
   bool needs_colour = false;
-  const bool may_be_coloured = std::abs(plain.gain) < most_gain_to_colour;
-  for (double ridge = lowest_ridge; ridge < highest_ridge && may_be_coloured; ridge *= ridge_ratio) {
-    taps = co_await fit_free(ridge, prior);
-    const double free_score = score(taps);
-    const double colour_saving = free_score - plain.score;
-    const double least_saving = least_saving_per_tap * tap_count + least_colour_share * free_score;
-    if (!(colour_saving > least_saving)) break;
-    const bool still_settling = colour_saving < 2 * plain_saving;
-    if (!copy.coloured && std::abs(plain.gain) > ringing_gain && still_settling) break;
+  for (const int count : {Copy::short_length, slope.taps}) {
+    if (count > most_taps || std::abs(plain.gain) > most_gain_to_colour) break;
+    const double least_saving = best.coloured() ? least_saving_per_late_tap * count : least_saving_per_tap * count;
+    const double least_share = best.coloured() ? 0 : least_colour_share;
+    for (double ridge = lowest_ridge; ridge < highest_ridge; ridge *= ridge_ratio) {
+      filter = co_await fit_free(count, ridge, prior);
+      const double free_score = co_await score(filter);
+      if (!(free_score - best_score > least_saving + least_share * free_score)) break;
+      const bool still_settling = free_score - best_score < 2 * (plain.score - score_before);
+      if (!copy.coloured() && std::abs(plain.gain) > ringing_gain && still_settling) break;
 
-    Copy::Taps filter;
-    std::transform(taps.begin(), taps.end(), filter.begin(), [](double tap) { return static_cast<float>(tap); });
-    const float peak = peak_gain(filter);
-    co_await slicer.spend(6000);
-    needs_colour = peak < most_coloured_gain;
-    if (peak > highest_sane_peak(plain.gain)) continue;
-    const float gain = plain.gain < 0 ? -peak : peak;
-    copy = {.delay = delay, .gain = gain, .coloured = true, .start = copy.start, .taps = filter};
-    co_return free_score - score_before;
+      Copy::Taps taps;
+      std::ranges::transform(filter.taps, taps.begin(), [](double tap) { return static_cast<float>(tap); });
+      const float peak = peak_gain(std::span(taps).first(count));
+      co_await slicer.spend(75.0 * count);
+      needs_colour = needs_colour || peak < most_coloured_gain;
+      if (peak * peak_margin(count) > highest_sane_peak(plain.gain)) continue;
+      const float gain = plain.gain < 0 ? -peak : peak;
+      best = {.delay = best.delay, .gain = gain, .filter_taps = count, .start = copy.start, .taps = taps};
+      best_score = free_score;
+      break;
+    }
+    if (!best.coloured() && !needs_colour) break;
   }
   // The old filter stays if no sane new one was found, and a plain copy would be worse.
-  if (needs_colour && plain_saving < 0) co_return 0;
-  copy = Copy::plain(delay, static_cast<float>(plain.gain));
-  co_return plain_saving;
+  if (needs_colour && best_score < score_before && best.filter_taps < copy.filter_taps) co_return 0;
+  copy = best;
+  co_return best_score - score_before;
 }
 
 }  // namespace echoform

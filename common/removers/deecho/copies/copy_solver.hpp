@@ -9,8 +9,9 @@ namespace echoform {
 /// matrix whose first row is `curvature`.
 struct CopySlope {
   using Vector = std::array<double, Copy::length>;
-  Vector gradient;
-  Vector curvature;
+  /// How many of each are known.
+  int taps;
+  Vector gradient{}, curvature{};
 };
 
 /// One Gauss-Newton step for one copy: the best plain copy, or a free filter where that is clearly better.
@@ -19,7 +20,7 @@ class CopySolver : public Sliced {
   explicit CopySolver(Slicer& its_slicer) : Sliced{its_slicer} {}
 
   /// Updates `copy`, and returns the cost that the step should save.
-  Task<double> step(const CopySlope& slope, Copy& copy);
+  Task<double> step(const CopySlope& slope, Copy& copy, int most_taps);
 
  private:
   using Vector = CopySlope::Vector;
@@ -27,12 +28,17 @@ class CopySolver : public Sliced {
     double offset, gain, score;
   };
 
-  void multiply(const Vector& taps, Vector& product) const noexcept;
+  struct Filter {
+    int count;
+    Vector taps{};
+  };
+
   /// The cost saved by these taps over none.
-  [[nodiscard]] double score(const Vector& taps) const noexcept;
+  Task<double> score(const Filter& filter);
+  [[nodiscard]] double row_times(int row, const Filter& filter) const noexcept;
   [[nodiscard]] PlainFit plain_at(double offset) const noexcept;
   Task<PlainFit> fit_plain(double offset);
-  Task<Vector> fit_free(double ridge, const Vector& prior);
+  Task<Filter> fit_free(int count, double ridge, const Filter& prior);
 
   /// H's first row, mirrored so that each row of H is a span of it.
   std::array<double, 2 * Copy::length - 1> band_{};

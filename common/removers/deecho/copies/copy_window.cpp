@@ -15,6 +15,8 @@ constexpr int slice_samples = 2048;
 /// Longer frames resolve a voice's harmonics, and shorter ones its pauses.
 constexpr double least_frame_s = 0.04;
 constexpr double least_frame_samples = 256;
+/// Slopes are taken in frames, which must be so many times as long as a filter.
+constexpr int frames_per_filter = 5;
 /// Costs are summed up to here, where speech has its power.
 constexpr double cost_band_hz = 7000;
 /// As shares of the mean power: a frame under the first is silent, and under the second the input is muted.
@@ -28,6 +30,8 @@ constexpr int frames_per_noise_look = 4;
 
 constexpr CostFloor fit_floor{.of_bin = 3e-3F, .of_all = 1e-5F};
 constexpr CostFloor judging_floor{.of_bin = 6e-2F, .of_all = 6e-4F};
+/// An offset fills so many bins. It can be predicted from the past without being its echo.
+constexpr int offset_bins = 2;
 /// The fit's floor also lies so many times over the noise.
 constexpr float fit_floor_over_noise = 2;
 
@@ -118,6 +122,7 @@ void CopyWindow::set_floors(float noise) noexcept {
     cost_floors_[k] = fit_floors_[k] + judging_floor.at(means_[k], overall);
     usable_[k] = means_[k] > white ? 1 - white / means_[k] : 0;
   }
+  std::fill_n(usable_.begin(), offset_bins, 0.0F);
 }
 
 int CopyWindow::frames_over_noise(FrameRange range) const noexcept {
@@ -200,12 +205,12 @@ void CopyWindow::accumulate(int frame, const Copy& copy, Sums& sums) noexcept {
 
 /// Back from spectra to lags: the cross spectrum gives the gradient, and the power spectrum the curvature.
 CopySlope CopyWindow::to_slope(Sums& sums) noexcept {
-  CopySlope slope{};
+  CopySlope slope{.taps = std::min(Copy::length, fft_.size() / frames_per_filter)};
   const float* lags = fft_.inverse(sums.cross.data());
-  for (int j = 0; j < Copy::length; ++j) slope.gradient[j] = 0.5 * lags[(j - Copy::lead + fft_.size()) % fft_.size()];
+  for (int j = 0; j < slope.taps; ++j) slope.gradient[j] = 0.5 * lags[(j - Copy::lead + fft_.size()) % fft_.size()];
   std::copy(sums.power.begin(), sums.power.end(), delayed_.begin());
   lags = fft_.inverse(delayed_.data());
-  for (int j = 0; j < Copy::length; ++j) slope.curvature[j] = 0.5 * lags[j];
+  for (int j = 0; j < slope.taps; ++j) slope.curvature[j] = 0.5 * lags[j];
   return slope;
 }
 
@@ -279,23 +284,10 @@ Task<CopyWindow::FeedbackStep> CopyWindow::feedback_step(const CopySet& copies) 
 
 Task<> CopyWindow::measure_as_repeat(const CopySet& others, const Copy& copy, Costs& costs) {
   co_await cancel(others);
-  for (int done = 0; done < samples_; done += slice_samples) {
-    copy.subtract(&source_[reach_ + done], &output_[done], std::min(slice_samples, samples_ - done));
-    co_await slicer.spend(0.02 * copy.tap_count() * slice_samples);
-  }
-  co_await take_costs(costs, whole());
-}
-
-Task<> CopyWindow::measure_mirrored(const Copy& copy, Costs& costs) {
-  Copy mirrored = copy;
-  mirrored.coloured = true;
-  mirrored.start = 1 - Copy::length - copy.start;
-  std::reverse(mirrored.taps.begin(), mirrored.taps.end());
-  co_await copy_samples(input_.data(), output_.data(), samples_);
-  const int end = samples_ + mirrored.start;
+  const int end = samples_ + std::min(copy.start, 0);
   for (int done = 0; done < end; done += slice_samples) {
-    mirrored.subtract(&input_[done], &output_[done], std::min(slice_samples, end - done));
-    co_await slicer.spend(0.02 * Copy::length * slice_samples);
+    copy.subtract(&source_[reach_ + done], &output_[done], std::min(slice_samples, end - done));
+    co_await slicer.spend(0.02 * copy.tap_count() * slice_samples);
   }
   co_await take_costs(costs, whole());
 }

@@ -42,8 +42,6 @@ class CopyWindow : public Sliced {
   Task<FeedbackStep> feedback_step(const CopySet& copies);
   /// The costs if `copy` were a repetition in the wanted sound, which subtracting the *input* removes.
   Task<> measure_as_repeat(const CopySet& others, const Copy& copy, Costs& costs);
-  /// The costs if the copy came before its source, by as much.
-  Task<> measure_mirrored(const Copy& copy, Costs& costs);
   Task<> copy_samples(const float* from, float* to, int count);
 
   [[nodiscard]] std::span<float> output() noexcept { return std::span(output_).first(samples_); }

@@ -59,7 +59,7 @@ Task<> DoublingTracker::publish(Channel& channel, Doubling doubling) const {
   CopyInverse* spare = co_await channel.relay.free_spare();
   const auto rerun = static_cast<int64_t>(doubling_rerun_s * band_.full_rate);
   const int64_t from = std::max<int64_t>(channel.relay.position() - rerun, 0);
-  co_await channel.relay.inherit_source(from, static_cast<int>(shortest_echo_s * band_.full_rate) + Copy::length);
+  co_await channel.relay.inherit_source(from, static_cast<int>(shortest_echo_s * band_.full_rate) + Copy::short_length);
   spare->start(doubling.as_copies(band_.full_rate), from);
   co_await channel.relay.take_over(from);
   channel.doubling = doubling;

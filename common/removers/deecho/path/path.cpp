@@ -18,15 +18,33 @@ constexpr double first_decay_db_per_s = 60;
 constexpr float least_diffuse_share = 0.04F;
 constexpr int distinct_arrivals = 6;
 constexpr size_t arrival_taps = 32;
+/// Two arrivals may lie this share of a response apart, which leaves some of it for the second one's room.
+constexpr double widest_share = 0.85;
+
+float first_guess(const PathGrid& grid, int tile) {
+  const double decay_db = first_decay_db_per_s * tile * grid.hop / grid.rate;
+  return tile == 0 ? first_arrival_power : static_cast<float>(first_room_power * std::pow(10, -decay_db / 10));
+}
 
 }  // namespace
 
 void Path::expect_a_room(const PathGrid& grid) noexcept {
-  for (int tile = 0; tile < PathGrid::tiles; ++tile) {
-    const double decay_db = first_decay_db_per_s * tile * grid.hop / grid.rate;
-    expected_power[tile].fill(static_cast<float>(first_room_power * std::pow(10, -decay_db / 10)));
+  for (int tile = 0; tile < PathGrid::tiles; ++tile) expected_power[tile].fill(first_guess(grid, tile));
+}
+
+bool Path::expect_arrival(const PathGrid& grid, int taps_later) noexcept {
+  if (!smeared || std::abs(taps_later) > widest_share * grid.taps()) return false;
+  const auto tiles_later = static_cast<int>(std::lround(1.0 * taps_later / grid.hop));
+  if (taps_later < 0) {
+    delay_s += taps_later / grid.rate;
+    std::fill(response.begin(), std::shift_right(response.begin(), response.begin() + grid.taps(), -taps_later), 0.0F);
+    std::shift_right(expected_power.begin(), expected_power.end(), -tiles_later);
   }
-  expected_power[0].fill(first_arrival_power);
+  const int first = std::max(tiles_later, 0);
+  for (int tile = first; tile < PathGrid::tiles; ++tile) {
+    for (float& power : expected_power[tile]) power = std::max(power, first_guess(grid, tile - first));
+  }
+  return true;
 }
 
 bool Path::response_is_diffuse() const noexcept {

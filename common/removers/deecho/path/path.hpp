@@ -81,6 +81,9 @@ struct Path : PathOutline {
 
   /// Sets `expected_power` to a first guess: an arrival, and a room after it.
   void expect_a_room(const PathGrid& grid) noexcept;
+  /// Expects a second arrival and its room, so many taps after the first. An earlier one becomes the first. False, and
+  /// nothing changes, if the response cannot hold both.
+  bool expect_arrival(const PathGrid& grid, int taps_later) noexcept;
   /// Whether a fair share of the response lies outside its few strongest arrivals.
   [[nodiscard]] bool response_is_diffuse() const noexcept;
   PathOutline& outline() noexcept { return *this; }

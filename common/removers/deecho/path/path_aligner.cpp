@@ -12,12 +12,6 @@ namespace {
 
 /// So many frames are summed before the drifts are tried, which is as many times cheaper.
 constexpr int frames_per_group = 8;
-/// A drift must add up better than none by this factor, or it is chance.
-constexpr float least_drift_advantage = 1.02F;
-/// A frame's agreement with the whole has a mean of 1. The first guess takes the echo as absent under this much,
-/// and gives a difference of 1 the weight of so many nats.
-constexpr float absent_agreement = 0.4F;
-constexpr float nats_per_agreement = 10;
 /// The correlation is interpolated so many times finer than the samples.
 constexpr int peak_oversampling = 4;
 
@@ -91,7 +85,7 @@ Task<int> PathAligner::try_drifts() {
   }
   const auto energy = [this](int row) { return simd::sum(bins_, [sum = sums_[row]](int k) { return power(sum[k]); }); };
   int best = steps();
-  float highest = least_drift_advantage * energy(best);
+  float highest = energy(best);
   for (int row = 0; row < rows; ++row) {
     if (energy(row) <= highest) continue;
     highest = energy(row);
@@ -101,7 +95,7 @@ Task<int> PathAligner::try_drifts() {
   co_return best;
 }
 
-/// Estimates the echo's gain, fading and presence. Each bin is weighted by how well its phase agrees with the sum's,
+/// Estimates the echo's gain and fading. Each bin is weighted by how well its phase agrees with the sum's,
 /// so that only the bins that hold the echo count.
 Task<Alignment> PathAligner::score_frames(int row) {
   const Complex* sum = sums_[row];
@@ -118,7 +112,6 @@ Task<Alignment> PathAligner::score_frames(int row) {
       return times(times(cross[k], turns[k]), std::conj(sum[k])).real();
     };
     const float share = simd::vectorised_sum(bins_, agreement) / total;
-    window_.presence[frame] = nats_per_agreement * (share * static_cast<float>(window_.frames()) - absent_agreement);
     const float* growth = window_.scratch_rows[frame];
     fading_of_frames += share * frames_weaker_[frame];
     const auto fading = [=](int k) { return growth[k] < 0 ? agreement(k) : -agreement(k); };
@@ -126,7 +119,6 @@ Task<Alignment> PathAligner::score_frames(int row) {
     mean_growth += simd::vectorised_sum(bins_, [=](int k) { return growth[k] * agreement(k); }) / total;
     co_await slicer.spend(3.0 * bins_);
   }
-  window_.smooth_presence();
   // A loudspeaker's resonance can make single bins louder than they were, and music behind a voice whole frames.
   co_return Alignment{.gain = std::exp(mean_growth / 2), .fading = std::max(fading_of_bins, fading_of_frames)};
 }

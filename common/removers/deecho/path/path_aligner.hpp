@@ -20,7 +20,7 @@ class PathAligner : public Sliced {
  public:
   PathAligner(Slicer& its_slicer, PathWindow& window);
 
-  /// `lag` must be right to a quarter of a frame. Also gives the window a first guess at the echo's presence.
+  /// `lag` must be right to a quarter of a frame.
   Task<Alignment> align(int lag);
 
  private:

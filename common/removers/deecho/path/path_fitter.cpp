@@ -9,8 +9,8 @@
 namespace echoform {
 namespace {
 
-/// An echo has at least this `Alignment::fading`. Most loops have less, and need no fit to be ruled out.
-constexpr float least_fading = 0.08F;
+/// An echo has at least this `Alignment::fading`. Hum and most loops have less, and need no fit to be ruled out.
+constexpr float least_fading = 0.15F;
 /// Played music stands out a little at the length of its beat. So a candidate with less prominence than this must
 /// fade more clearly.
 constexpr float clear_prominence = 18;
@@ -21,10 +21,10 @@ constexpr double most_mirrored_saving = 0.45;
 /// It is about as loud as the first, so an echo must be weaker than this.
 constexpr float most_judged_gain = 0.92F;
 /// Other notes follow that are not played again. So an echo must be present without a break for so many seconds and
-/// delays, or else in this share of the window.
+/// delays, or else in this share of the window, and in as much more as time reversal saves. Notes are seldom diffuse.
 constexpr double least_presence_s = 1.5;
 constexpr double least_presence_delays = 2.5;
-constexpr double mostly_present = 0.75;
+constexpr double least_sharp_presence = 0.52, least_diffuse_presence = 0.42;
 /// The first guess at the gain is too high, because only the loudest of an echo shows. It is scaled by this.
 constexpr float first_gain_share = 0.7F;
 
@@ -37,14 +37,14 @@ constexpr double least_gain_factor = 0.5;
 constexpr float least_measured_gain = 1e-3F;
 constexpr int first_smeared_rounds = 2;
 constexpr int moving_rounds = 2;
-/// Reweighted steps fall short, because each takes what is left of the echo for wanted sound.
-constexpr double timing_overstep = 1.5;
 /// In narrow samples. A longer step is outside what its slope tells.
 constexpr double longest_timing_step = 0.5;
 /// The same for a step of the drift, over the whole window.
 constexpr double longest_drift_step = 4 * longest_timing_step;
 /// A response is kept if it saves this share more than a sharp path, beyond what so many taps save by chance.
 constexpr double least_smeared_advantage = 0.03;
+/// A second arrival must raise the saving by this factor.
+constexpr double least_widening_advantage = 1.05;
 /// A change of drift or feedback must save so many nats, or it is taken for chance.
 constexpr double least_drift_saving = 3;
 constexpr double least_feedback_saving = 50;
@@ -139,7 +139,7 @@ Task<> PathFitter::step_timing(Path& path) {
   const Slope tilt{times_frame.pull - pivot * shift.pull,
                    stiffness_times_square - pivot * times_frame.stiffness + 1e-9};
   const auto step = [](const Slope& slope, double limit) {
-    return std::clamp(timing_overstep * slope.pull / slope.stiffness, -limit, limit);
+    return std::clamp(slope.pull / slope.stiffness, -limit, limit);
   };
   const double pivot_s = window_.time_of(pivot);
   const double delay_s = path.delay_at(pivot_s) + step(shift, longest_timing_step) / window_.grid.rate;
@@ -229,7 +229,7 @@ Task<bool> PathFitter::fit_sharp(PathCandidate candidate, Path& path, int most_r
   if (alignment.fading < needed_fading) co_return false;
   const float gain = std::clamp(first_gain_share * alignment.gain, -first_gain_share, first_gain_share);
   path.outline() = {.delay_s = alignment.delay_s, .drift = alignment.drift, .gain = gain};
-  // At first the aligner's guess at the presence is better than the fit's own.
+  std::ranges::fill(window_.presence, 1.0F);
   co_await window_.cancel(path);
   co_await window_.subtract();
   co_await fit_gain(path);
@@ -240,18 +240,32 @@ Task<bool> PathFitter::fit_sharp(PathCandidate candidate, Path& path, int most_r
   co_return true;
 }
 
+/// The first round keeps the expected powers as they are, or taps that are still 0 would stay so.
+Task<double> PathFitter::fit_fresh_taps(Path& path) {
+  double by_chance = 0;
+  co_await measure(path);
+  for (int round = 0; round < first_smeared_rounds; ++round) {
+    by_chance = co_await solver_.improve(path, round > 0);
+    co_await step_timing(path);
+    co_await measure(path);
+  }
+  co_return by_chance;
+}
+
+Task<bool> PathFitter::widen(PathCandidate candidate, Path& path) {
+  const double before = window_.evidence(window_.whole()).saving;
+  const double arrival = path.delay_at(window_.time_of(window_.frames() / 2.0)) * window_.grid.rate;
+  if (!path.expect_arrival(window_.grid, candidate.lag - static_cast<int>(arrival))) co_return false;
+  co_await fit_fresh_taps(path);
+  co_return window_.evidence(window_.whole()).saving > least_widening_advantage* before;
+}
+
 Task<double> PathFitter::try_smearing(Path& path) {
   const PathOutline sharp = path.outline();
   const double sharp_saving = window_.evidence(window_.whole()).saving;
   solver_.smear(path);
-  double by_chance = 0;
-  Evidence evidence = co_await measure(path);
-  for (int round = 0; round < first_smeared_rounds; ++round) {
-    by_chance = co_await solver_.improve(path, round > 0);
-    co_await step_timing(path);
-    evidence = co_await measure(path);
-  }
-  if (evidence.saving - by_chance < (1 + least_smeared_advantage) * sharp_saving) {
+  const double by_chance = co_await fit_fresh_taps(path);
+  if (window_.evidence(window_.whole()).saving - by_chance < (1 + least_smeared_advantage) * sharp_saving) {
     path.outline() = sharp;
     co_await measure(path);
     co_return 0;
@@ -267,7 +281,9 @@ Task<PathFitter::Verdict> PathFitter::judge(const Path& path, double by_chance) 
   const double mirrored = co_await window_.mirrored_saving(path);
   const double delay_s = path.delay_at(window_.time_of(0));
   const int needed = window_.grid.frames_in(std::max(least_presence_s, least_presence_delays * delay_s));
-  const bool lasts = window_.longest_presence() >= needed || evidence.frames > mostly_present * window_.frames();
+  const double needed_share =
+      (path.diffuse ? least_diffuse_presence : least_sharp_presence) + std::max(mirrored / evidence.saving, 0.0);
+  const bool lasts = window_.longest_presence() >= needed || evidence.frames > needed_share * window_.frames();
   const bool works_backwards = mirrored > most_mirrored_saving * evidence.saving;
 
   if (!lasts || works_backwards || could_be_a_loop(path)) co_return Verdict::no_echo;

@@ -36,6 +36,8 @@ class PathFitter : public Sliced {
 
   /// All three.
   Task<Verdict> fit(PathCandidate candidate, Path& path, int most_sharp_rounds);
+  /// After `measure`: lets the response take in a second loudspeaker. If that does not help, the path is left spoilt.
+  Task<bool> widen(PathCandidate candidate, Path& path);
   /// Moves a known path to where the candidate is, and measures it. False, and nothing changes, if that is no echo.
   Task<bool> move(PathCandidate candidate, Path& path);
   /// Runs the path over the window, finds where it is present, and returns what it saves there.
@@ -58,6 +60,7 @@ class PathFitter : public Sliced {
     double stiffness = 1e-30;
   };
 
+  Task<double> fit_fresh_taps(Path& path);
   Task<> fit_gain(Path& path);
   Task<> step_gain(Path& path);
   Task<> step_timing(Path& path);

@@ -22,10 +22,6 @@ constexpr double mature_pause_s = 1.5;
 /// A path counts as working if it has saved so many nats in this time.
 constexpr double recent_s = 2;
 constexpr double least_recent_saving = 100;
-/// A path is not fitted again on less than this share of the sound that it was fitted on, which fades by this factor
-/// a look. The first words after a long absence would make it worse.
-constexpr double least_share_of_frames = 0.6;
-constexpr double fitted_frames_fade = 0.95;
 /// While a path works, its residual is searched for a better one after every so many rounds.
 constexpr int rounds_per_search = 4;
 /// A rival must save this much more, in the recent time.
@@ -121,7 +117,6 @@ Task<> PathTracker::publish_new(Channel& channel) {
   channel.found_s = now_s(channel);
   channel.came_back = false;
   channel.rounds = 0;
-  channel.fitted_frames = 0;
 }
 
 Task<> PathTracker::recall(int index, const ChannelMemory& memory) {
@@ -212,27 +207,26 @@ Task<bool> PathTracker::examine(int index) {
   draft_ = channel.path;
   const Evidence evidence = co_await measure_draft();
   const bool at_work = recent_evidence().saving > least_recent_saving;
-  const bool improves = at_work && evidence.frames > least_share_of_frames * channel.fitted_frames;
-  if (at_work) channel.fitted_frames = std::max<double>(fitted_frames_fade * channel.fitted_frames, evidence.frames);
-  if (improves) {
+  if (at_work) {
     channel.confidence = evidence.confidence();
     co_await fitter_.improve(draft_);
     co_await publish(channel);
     ++channel.rounds;
   }
   const bool present = channel.relay.active().present();
-  if (draft_.smeared && present && channel.rounds % rounds_per_search != 0) co_return improves;
+  if (draft_.smeared && present && channel.rounds % rounds_per_search != 1) co_return at_work;
 
   PathWindow& window = fitter_.window();
   const int first_recent = window.frames() - grid_.frames_in(recent_s);
   const auto candidate = co_await fitter_.search().find(window.residual, first_recent);
-  if (!candidate) co_return improves;
-  // What a smeared path leaves within its own response is for further rounds to take.
-  const double after_arrival = candidate->lag - draft_.delay_at(now_s(channel)) * grid_.rate;
-  const bool within_response = after_arrival > -grid_.lead() && after_arrival < grid_.taps();
-  if (draft_.smeared && present && within_response) co_return improves;
+  if (!candidate) co_return at_work;
+  if (draft_.smeared && at_work) {
+    const bool widened = co_await fitter_.widen(*candidate, draft_);
+    if (widened) co_await publish(channel);
+    if (widened) co_return true;
+  }
   const bool replaced = co_await try_rival(channel, *candidate);
-  co_return improves || replaced;
+  co_return at_work || replaced;
 }
 
 Task<> PathTracker::maintain(int index) {

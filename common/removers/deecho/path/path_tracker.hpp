@@ -46,10 +46,9 @@ class PathTracker final : public EchoTracker {
     /// When the echo was last present, and whether it has ever come back from an absence.
     double present_s = 0;
     bool came_back = false;
-    /// The rounds of fitting that the path has had, when the last was, and on how many frames.
+    /// The rounds of fitting that the path has had, and when the last was.
     int rounds = 0;
     double fitted_s = 0;
-    double fitted_frames = 0;
     float confidence = 0;
     bool on_trail = false;
   };

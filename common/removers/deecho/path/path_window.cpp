@@ -16,9 +16,6 @@ constexpr float presence_floor_factor = 3;
 constexpr float presence_switch_cost = 40;
 /// A belief of this many nats, either way, is certainty.
 constexpr float certain_belief = 15;
-/// Each frame leans to presence by this share of the mean gain. Under a loud vowel, removing a true echo can cost a
-/// little.
-constexpr float presence_bias = 0.05F;
 constexpr PauseRule path_pauses{.over_quietest = 4, .under_mean = 0.02F};
 
 bool is_present(float presence) { return presence > 0.5F; }
@@ -172,14 +169,10 @@ float PathWindow::cost_ratio(int frame, const Complex* echo) noexcept {
 }
 
 Task<> PathWindow::find_presence() {
-  float gained = 0;
   for (int frame = 0; frame < frames_; ++frame) {
     savings_[frame] = cost_ratio(frame, residual[frame]);
-    gained += std::max(savings_[frame], 0.0F);
     co_await slicer.spend(1.3 * grid.hop);
   }
-  const float bias = presence_bias * gained / static_cast<float>(frames_);
-  for (int frame = 0; frame < frames_; ++frame) presence[frame] = savings_[frame] + bias;
   smooth_presence();
 }
 
@@ -188,13 +181,13 @@ void PathWindow::smooth_presence() noexcept {
   const auto carried = [](float belief) { return std::clamp(belief, -presence_switch_cost, presence_switch_cost); };
   float from_before = 0;
   for (int frame = 0; frame < frames_; ++frame) {
-    from_before = carried(from_before) + presence[frame];
+    from_before = carried(from_before) + savings_[frame];
     beliefs_[frame] = from_before;
   }
   float from_after = 0;
   for (int frame = frames_ - 1; frame >= 0; --frame) {
     const float belief = beliefs_[frame] + from_after;
-    from_after = carried(from_after + presence[frame]);
+    from_after = carried(from_after + savings_[frame]);
     presence[frame] = std::clamp(0.5F + 0.5F * belief / certain_belief, 0.0F, 1.0F);
   }
 }

@@ -18,8 +18,6 @@ class PathWindow : public Sliced {
   Task<> cancel(const Path& path);
   /// After `cancel`: decides for each frame whether the echo is present.
   Task<> find_presence();
-  /// The same from any score of each frame, in nats for presence, which the caller has put into `presence`.
-  void smooth_presence() noexcept;
   /// After `cancel`: makes `residual` the input less the echo where it is present.
   Task<> subtract();
   /// Sets `weights` to the slope of the cost with respect to each bin's power in `residual`.
@@ -62,6 +60,7 @@ class PathWindow : public Sliced {
   Task<> analyse(const Buffer& signal, Rows<Complex>& rows);
   /// Puts the last `cancel`'s echo of any signal, with no feedback, in that signal's place.
   Task<> echo_in_place(float* signal, const PathOutline& outline, double start_s);
+  void smooth_presence() noexcept;
   [[nodiscard]] float cost_ratio(int frame, const Complex* echo) noexcept;
 
   int samples_ = 0, frames_ = 0;

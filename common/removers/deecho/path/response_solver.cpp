@@ -99,7 +99,6 @@ Task<> ResponseSolver::take_curvatures() {
 Task<> ResponseSolver::learn_powers(Path& path) {
   co_await to_tiles(path.response.data());
   for (int band = 0; band < Path::bands; ++band) {
-    std::array<float, PathGrid::tiles> measured{};
     for (int tile = 0; tile < PathGrid::tiles; ++tile) {
       float energy = 0;
       float determined = least_determined_bins;
@@ -108,14 +107,7 @@ Task<> ResponseSolver::learn_powers(Path& path) {
         energy += power(tiles_[tile][k]);
         determined += data_over_prior / (1 + data_over_prior);
       }
-      measured[tile] = std::clamp(energy / determined, least_expected_power, 1.0F);
-    }
-    // After its arrival, a room's power changes slowly.
-    constexpr int arrival_tiles = 2;
-    for (int tile = 0; tile < PathGrid::tiles; ++tile) {
-      const float before = measured[std::max(tile - 1, arrival_tiles)];
-      const float after = measured[std::min(tile + 1, PathGrid::tiles - 1)];
-      path.expected_power[tile][band] = tile < arrival_tiles ? measured[tile] : (before + measured[tile] + after) / 3;
+      path.expected_power[tile][band] = std::clamp(energy / determined, least_expected_power, 1.0F);
     }
     co_await slicer.spend(1.5 * taps_ / Path::bands);
   }

@@ -43,6 +43,7 @@ core_sources += files(
   'dehowl/loop_watch.cpp',
   'dehowl/probe.cpp',
   'dehowl/shaper.cpp',
+  'dehowl/whitener.cpp',
   'dereverb/decay_meter.cpp',
   'dereverb/dereverb.cpp',
   'dereverb/learned/cells.cpp',

@@ -1,5 +1,6 @@
 // Opus in Ogg (RFC 7845), through libopus itself. libsndfile leaves the encoder's lead-in at the start of a stream
-// whose time does not begin at 0, such as one that was taken out of WebM.
+// whose time does not begin at 0, such as one that was taken out of WebM. opusfile refuses streams of separate
+// microphones (mapping family 255).
 #include <opus_multistream.h>
 
 #include <algorithm>

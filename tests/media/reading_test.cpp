@@ -152,6 +152,12 @@ BOOST_AUTO_TEST_CASE(damage_is_passed_and_its_place_told_once) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(opus_with_separate_microphones_is_read) {
+  write_audio("in.wav", {{sweep(60000), scaled(sweep(60000), -0.5)}});
+  ffmpeg("-i in.wav -mapping_family 255 tracks.opus");
+  BOOST_TEST(sdr(scaled(sweep(60000), -0.5), hear("tracks.opus").channels.at(1)) > 15);
+}
+
 BOOST_AUTO_TEST_CASE(opus_that_was_taken_out_of_webm_is_on_time) {
   write_audio("in.wav", {{sweep(60000)}});
   ffmpeg("-i in.wav in.webm");

@@ -7,7 +7,16 @@
 namespace echoform::bleed {
 namespace {
 
-constexpr int rounds = 4;
+/// Subtraction is undone where, over so many frames to either side, it raises a bin by more than the first share, and
+/// wholly from the second.
+constexpr size_t harm_frames = 6;
+constexpr float harmless_growth = 0.05F, harmful_growth = 0.15F;
+constexpr int rounds = 4, turn_rounds = 1, survey_rounds = 3;
+/// The survey takes what is left for a voice from this share of the bleed on.
+constexpr float surveyed_residue = 0.1F;
+/// The share of the bleed that the first round is expected to leave, and the factor by which each further one lowers
+/// it.
+constexpr float first_residue = 0.15F, residue_fall = 0.5F;
 /// Frames overlap, so a sound shows in this many before its own.
 constexpr int early_taps = 2;
 /// No frame is trusted to be fitted better than this share of its power.
@@ -99,22 +108,47 @@ std::vector<float> presence_in(const Series& heard) {
 /// One stretch of a band, as it is being solved.
 class Table {
  public:
-  Table(std::span<Series* const> heard, const Leaks& leaks, int taps)
-      : leaks_(leaks), taps_(taps), frames_(heard[0]->size()) {
+  Table(std::span<Series* const> heard, const Leaks& leaks, const Talks& talks, int taps)
+      : leaks_(leaks), talks_(talks), taps_(taps), frames_(heard[0]->size()) {
     for (const Series* microphone : heard) {
       cleaned_.push_back(*microphone);
+      heard_.push_back(microphone);
       presences_.push_back(presence_in(*microphone));
       heard_powers_.push_back(blurred_powers(*microphone));
     }
     bleeds_.assign(heard.size(), std::vector<Series>(heard.size(), Series(frames_)));
   }
 
+  /// Marks where each microphone holds more than `residue` of the bleed that was taken from it. Elsewhere its talker is
+  /// silent, and what is left must not go round to the others again: where a room resonates, it would grow.
+  void find_talkers(float residue) {
+    talking_.resize(heard_.size());
+    for (size_t microphone = 0; microphone < heard_.size(); ++microphone)
+      talking_[microphone] = own_shares(microphone, residue);
+  }
+
+  /// For each frame, the mean over the bins.
+  [[nodiscard]] std::vector<float> mean_own_shares(size_t microphone) const {
+    const Powers shares = own_shares(microphone, surveyed_residue);
+    std::vector<float> means(frames_);
+    std::ranges::transform(shares, means.begin(), [](const Reals& bins) { return sum_of_lanes(bins) / band_bins; });
+    return means;
+  }
+
+  /// Takes one talker's voice out anew, and returns it with `taps - 1` frames of margin.
+  Series take_out(size_t talker, const std::vector<Series>& filters) {
+    Series source(frames_ + taps_ - 1);
+    Bins* voice = &source[taps_ - 1 - early_taps];
+    for (size_t frame = 0; frame < frames_; ++frame)
+      voice[frame] = talking_.empty() ? (*heard_[talker])[frame] : cleaned_[talker][frame] * talking_[talker][frame];
+    subtract(talker, source, filters);
+    return source;
+  }
+
   /// Improves the filters from one talker, and takes that voice out anew. `turn` may rule out frames.
   void fit(size_t talker, std::vector<Series>& filters, const std::vector<float>* turn) {
     if (std::ranges::none_of(leaks_[talker], [](const auto& leak) { return leak.has_value(); })) return;
-    Series source(frames_ + taps_ - 1);
-    std::ranges::copy(cleaned_[talker], source.begin() + taps_ - 1 - early_taps);
-    subtract(talker, source, filters);
+    const Series source = take_out(talker, filters);
     const Powers weights = weights_for(talker, turn);
     Equations equations(source, weights, taps_);
     for (size_t microphone = 0; microphone < cleaned_.size(); ++microphone) {
@@ -130,20 +164,46 @@ class Table {
     subtract(talker, source, filters);
   }
 
-  /// Replaces what was heard by all that is to go.
-  void write_bleed(size_t microphone, Series& heard) const {
-    Series predicted(frames_);
-    for (size_t frame = 0; frame < frames_; ++frame) predicted[frame] = heard[frame] - cleaned_[microphone][frame];
-    const Powers bleed = blurred_powers(predicted);
+  /// Puts back what was taken, in bins that it has made louder for a while.
+  void undo_harm(size_t microphone) {
     const Powers left = blurred_powers(cleaned_[microphone]);
+    const Powers& heard = heard_powers_[microphone];
+    // Running sums, from -1 to 1 a frame.
+    Powers growth(frames_ + 1);
+    for (size_t frame = 0; frame < frames_; ++frame)
+      growth[frame + 1] = growth[frame] + (left[frame] - heard[frame]) / (left[frame] + heard[frame] + least_power);
     for (size_t frame = 0; frame < frames_; ++frame) {
-      const Reals doubt = likely_residue * bleed[frame] / (left[frame] + least_power);
-      const Reals gone = (1 - least_gain) * (1 - 1 / (1 + doubt * doubt));
-      heard[frame] = predicted[frame] + cleaned_[microphone][frame] * gone;
+      const size_t end = std::min(frame + harm_frames + 1, frames_);
+      const Reals mean = (growth[end] - growth[frame - std::min(frame, harm_frames)]) / (2.0F * harm_frames + 1);
+      const Reals harm = (mean - harmless_growth) / (harmful_growth - harmless_growth);
+      const Reals share = harm < 0 ? Reals{} : harm > 1 ? Reals{} + 1 : harm;
+      Bins& cleaned = cleaned_[microphone][frame];
+      cleaned = cleaned + ((*heard_[microphone])[frame] - cleaned) * share;
     }
   }
 
+  /// Replaces what was heard by all that is to go.
+  void write_bleed(size_t microphone, Series& heard) const {
+    const Powers own = own_shares(microphone, likely_residue);
+    for (size_t frame = 0; frame < frames_; ++frame)
+      heard[frame] = heard[frame] - cleaned_[microphone][frame] * (least_gain + (1 - least_gain) * own[frame]);
+  }
+
  private:
+  /// Near 0 where what is left is under `residue` of what was taken, and near 1 where it is over.
+  [[nodiscard]] Powers own_shares(size_t microphone, float residue) const {
+    Series taken(frames_);
+    for (size_t frame = 0; frame < frames_; ++frame)
+      taken[frame] = (*heard_[microphone])[frame] - cleaned_[microphone][frame];
+    Powers shares = blurred_powers(taken);
+    const Powers left = blurred_powers(cleaned_[microphone]);
+    for (size_t frame = 0; frame < frames_; ++frame) {
+      const Reals doubt = residue * shares[frame] / (left[frame] + least_power);
+      shares[frame] = talks_.speaking[microphone][frame] / (1 + doubt * doubt);
+    }
+    return shares;
+  }
+
   void subtract(size_t talker, const Series& source, const std::vector<Series>& filters) {
     for (size_t microphone = 0; microphone < cleaned_.size(); ++microphone) {
       for (size_t frame = 0; leaks_[talker][microphone] && frame < frames_; ++frame) {
@@ -177,26 +237,54 @@ class Table {
   }
 
   const Leaks& leaks_;
+  const Talks& talks_;
   int taps_;
   size_t frames_;
+  std::vector<const Series*> heard_;
   std::vector<Series> cleaned_;
-  std::vector<Powers> heard_powers_;
+  /// `talking_` is empty at first, when the voices are taken to be all that is heard.
+  std::vector<Powers> heard_powers_, talking_;
   std::vector<std::vector<float>> presences_;
   /// [talker][microphone]
   std::vector<std::vector<Series>> bleeds_;
 };
 
+void solve(Table& table, std::vector<std::vector<Series>>& filters, const Talks& talks, int its_rounds,
+           int rounds_by_turns) {
+  float residue = first_residue;
+  simd::dispatch([&](auto) {
+    for (int round = 0; round < its_rounds; ++round) {
+      if (round > 0) {
+        table.find_talkers(residue);
+        residue *= residue_fall;
+        for (size_t talker = 0; talker < filters.size(); ++talker) table.take_out(talker, filters[talker]);
+      }
+      // At first, what is left says too little, so only each talker's turns count.
+      for (size_t talker = 0; talker < filters.size(); ++talker)
+        table.fit(talker, filters[talker], round < rounds_by_turns ? &talks.alone[talker] : nullptr);
+    }
+  });
+}
+
 }  // namespace
 
-void BandSolver::find_bleed(std::span<Series* const> microphones, const Leaks& leaks, const Turns& turns) {
-  Table table(microphones, leaks, taps_);
-  for (int round = 0; round < rounds; ++round) {
-    // At first, what is left says too little, so only each talker's turns count.
-    for (size_t talker = 0; talker < microphones.size(); ++talker)
-      simd::dispatch([&](auto) { table.fit(talker, filters_[talker], round == 0 ? &turns[talker] : nullptr); });
-  }
-  for (size_t microphone = 0; microphone < microphones.size(); ++microphone)
+Shares BandSolver::survey(std::span<Series* const> microphones, const Leaks& leaks, const Talks& talks) const {
+  Table table(microphones, leaks, talks, taps_);
+  auto filters = filters_;
+  solve(table, filters, talks, survey_rounds, survey_rounds);
+  Shares shares(microphones.size());
+  for (size_t microphone = 0; microphone < shares.size(); ++microphone)
+    shares[microphone] = table.mean_own_shares(microphone);
+  return shares;
+}
+
+void BandSolver::find_bleed(std::span<Series* const> microphones, const Leaks& leaks, const Talks& talks) {
+  Table table(microphones, leaks, talks, taps_);
+  solve(table, filters_, talks, rounds, turn_rounds);
+  for (size_t microphone = 0; microphone < microphones.size(); ++microphone) {
+    table.undo_harm(microphone);
     table.write_bleed(microphone, *microphones[microphone]);
+  }
 }
 
 }  // namespace echoform::bleed

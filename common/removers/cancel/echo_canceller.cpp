@@ -247,7 +247,8 @@ bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
   weigh();
   if (learnt_) learn();
   describer_.compare(error_[0], path_.echo()[0]);
-  const float kept = lock_.mutual() ? 1 - share_of_others() : 0;
+  others_ = lock_.mutual() ? share_of_others() : 1;
+  const float kept = 1 - others_;
   for (size_t k = 0; k < heard.size(); ++k) {
     simd::vectorised(grid_.row_size, [&, kept, &echo = path_.echo()[k]](int bin) {
       result_[k].set(bin, error_[k].at(bin) + kept * echo.at(bin));
@@ -263,6 +264,7 @@ bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
 /// For a frame from which nothing is subtracted.
 void EchoCanceller::pass(const Frames& heard) noexcept {
   result_ = heard;
+  others_ = 1;
   result_power_ = near_power_ = heard_power_;
   clear_rows({&echo_power_, &uncertainty_});
 }
@@ -305,7 +307,7 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   const double likely_delay = found() ? delay() : lock_.best().delay;
   describer_.describe(
       {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
-  if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), strength);
+  if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), others_ * strength);
   const bool suppresses =
       strength > 0 && (subtracts || suppressor_.estimate().echo > (ever_found_ ? sure_of_echo : sure_of_first_echo));
   if (suppresses) suppress();

@@ -74,6 +74,8 @@ class EchoCanceller : public Sliced {
   Buffer harm_;
   /// Smoothed, and summed over the bins.
   float heard_level_ = 0, others_heard_ = 0, others_predicted_ = 0;
+  /// How much of the prediction is really heard: under 1 where it is the near voice, by way of the reference.
+  float others_ = 1;
   std::array<float, max_channels> error_levels_{};
   /// Whether the path filter is at work on the coming frame, and whether it has learnt from the last.
   bool active_ = false, learnt_ = false, described_ = false;

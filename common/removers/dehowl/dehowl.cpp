@@ -6,7 +6,7 @@ namespace echoform {
 namespace {
 
 /// A strong loop brings the probe back louder, so there a fainter one will do.
-constexpr float probe_in_loop = 0.5F;
+constexpr float probe_in_loop = 0.35F;
 /// Subtraction stops while it gives the microphone more than this many times its power, over this time.
 constexpr float most_growth = 2;
 constexpr double growth_s = 0.05;
@@ -28,7 +28,7 @@ DeHowl::DeHowl(double rate, int channels)
       reference_{Buffer(timing_.step), Buffer(timing_.step)},
       step_(timing_.padded_step()),
       sound_(timing_.row_size),
-      frame_(timing_.row_size) {
+      performer_(dehowl::Whitener::frames, timing_.row_size) {
   reset();
 }
 
@@ -36,6 +36,7 @@ void DeHowl::reset() noexcept {
   filter_.reset();
   shaper_.reset();
   probe_.reset();
+  performer_.clear();
   for (DelayLine& line : heard_) line.reset();
   for (Channel& channel : channels_) {
     channel.cleaned.reset();
@@ -78,16 +79,19 @@ void DeHowl::subtract(int index) noexcept {
 }
 
 void DeHowl::end_hop() noexcept {
-  filter_.learn(heard_);
+  filter_.learn(heard_, performer_);
   // No input is known to overflow the filter, but a stage must never be sent NaN.
   if (!std::isfinite(filter_.evidence() + sum_of_bins(filter_.misfit(), 0))) return reset();
   dehowl::LoopWatch::Levels levels;
   clear_rows({&sound_});
+  performer_.advance();
+  // The last channel stands for the performer.
+  dehowl::Frame& frame = performer_[0];
   for (const Channel& channel : channels_) {
     levels = {levels.heard + channel.levels.heard, levels.left + channel.levels.left};
-    bank_.analyse(channel.cleaned.past(timing_.size), frame_);
-    simd::vectorised(timing_.row_size, [this, share = 1 / static_cast<float>(channels_.size())](int bin) {
-      sound_[bin] += share * power(frame_.at(bin));
+    bank_.analyse(channel.cleaned.past(timing_.size), frame);
+    simd::vectorised(timing_.row_size, [this, &frame, share = 1 / static_cast<float>(channels_.size())](int bin) {
+      sound_[bin] += share * power(frame.at(bin));
     });
   }
   const bool wired = reference_steps_ > 0;

@@ -50,7 +50,7 @@ class DeHowl {
   std::vector<Channel> channels_;
   std::array<Buffer, 2> reference_;
   Buffer step_, sound_;
-  dehowl::Frame frame_;
+  dehowl::FrameHistory performer_;
   /// The place in the hop.
   int phase_ = 0;
   /// For how many more steps the side chain counts as sounding.

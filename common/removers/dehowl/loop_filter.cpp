@@ -19,9 +19,11 @@ constexpr int early_hops = 1, late_hops = 2;
 constexpr float likely_gain = 0.3F;
 /// A stage is never quite still: this share of the path's power may change in any frame.
 constexpr float least_change = 1e-5F;
-/// The performer's power is taken from the error, smoothed over this time and made this much larger.
+/// A path that is lost howls, so it is followed faster than an echo's.
+constexpr float change_haste = 2;
+/// The performer's power is taken from the error, both now and smoothed over this time, with this weight on each.
 constexpr double near_smoothing_s = 0.02;
-constexpr float near_caution = 0.6F;
+constexpr float near_caution = 0.2F;
 /// Evidence of the probe fades in this time. Matches with less power than this say little.
 constexpr double evidence_s = 0.8;
 constexpr float least_chance = 0.1F;
@@ -30,7 +32,7 @@ constexpr float probe_caution = 10;
 /// Bins with less than this share of a frame hold only what its window leaks, which is alike in all of them.
 constexpr float leakage_share = 1e-6F;
 /// How far the fader is expected to move in a second, and in all.
-constexpr float fader_variance = 0.03F;
+constexpr float fader_variance = 0.015F;
 /// A change of the fader takes some frames to come back, so steps are shorter by this.
 constexpr float fader_lag = 6;
 constexpr float fader_range = 30;
@@ -43,9 +45,10 @@ LoopFilter::LoopFilter(const Timing& timing, int microphones)
       fft_(timing.size),
       lag_window_(bank_.lag_window(-early_hops * timing.hop(), (early_hops + late_hops) * timing.hop())),
       path_(timing, microphones, PathFilter::Onset::in_loop),
-      change_(timing),
-      played_{FrameHistory(PathFilter::taps_for(timing), timing.row_size),
-              FrameHistory(PathFilter::taps_for(timing), timing.row_size)},
+      change_(timing, change_haste),
+      whitener_(timing),
+      played_{FrameHistory(PathFilter::taps_for(timing) + Whitener::frames, timing.row_size),
+              FrameHistory(PathFilter::taps_for(timing) + Whitener::frames, timing.row_size)},
       probes_(played_[0]),
       error_(microphones, Frame(timing.row_size)),
       frame_(timing.row_size),
@@ -54,18 +57,23 @@ LoopFilter::LoopFilter(const Timing& timing, int microphones)
       samples_(timing.size) {
   lines_.fill(DelayLine(2 * timing.size, 2 * timing.size));
   const Buffer head(static_cast<size_t>(synthesis_hops - 1 + late_hops) * timing.hop());
-  microphones_.assign(microphones, {{head, head}, {head, head}, Buffer(bank_.latency())});
-  for (Buffer* row : {&error_power_, &near_power_, &weights_, &misfit_}) row->resize(timing.row_size);
+  const FrameHistory frames(Whitener::frames, timing.row_size);
+  microphones_.assign(microphones, {{head, head}, {head, head}, Buffer(bank_.latency()), frames, frames});
+  for (Buffer* row : {&raw_power_, &error_power_, &near_power_, &weights_, &misfit_}) row->resize(timing.row_size);
 }
 
 void LoopFilter::reset() noexcept {
   path_.reset();
   path_.doubt(likely_gain);
   change_.reset();
+  whitener_.reset();
   for (DelayLine& line : lines_) line.reset();
   for (FrameHistory* history : {&played_.front(), &played_.back(), &probes_}) history->clear();
-  for (Microphone& it : microphones_)
+  for (Microphone& it : microphones_) {
     clear_rows({&it.heads.front(), &it.heads.back(), &it.old_heads.front(), &it.old_heads.back(), &it.tail});
+    it.heard.clear();
+    it.expected.clear();
+  }
   clear_rows({&near_power_, &misfit_});
   matches_.clear();
   fader_ = 1;
@@ -115,20 +123,25 @@ void LoopFilter::analyse_played() noexcept {
 }
 
 void LoopFilter::weigh_error(std::span<const DelayLine> microphones) noexcept {
-  clear_rows({&error_power_});
+  clear_rows({&raw_power_});
   for (size_t k = 0; k < microphones.size(); ++k) {
     Frame& error = error_[k];
-    bank_.analyse(microphones[k].past(timing_.size + PathFilter::lead * timing_.hop()), error);
+    FrameHistory& heard = microphones_[k].heard;
+    heard.advance();
+    bank_.analyse(microphones[k].past(timing_.size + PathFilter::lead * timing_.hop()), heard[0]);
+    whitener_.whiten(heard, error);
     simd::vectorised(timing_.row_size, [&, &echo = path_.echo()[k]](int bin) {
       error.set(bin, error.at(bin) - echo.at(bin));
-      error_power_[bin] += power(error.at(bin)) / static_cast<float>(error_.size());
+      raw_power_[bin] += power(error.at(bin)) / static_cast<float>(error_.size());
     });
   }
-  simd::vectorised(
-      timing_.row_size, [&, &doubt = path_.uncertainty(), pace = timing_.smoothing(near_smoothing_s)](int bin) {
-        near_power_[bin] += pace * (error_power_[bin] - near_power_[bin]);
-        weights_[bin] = 1 / (std::max(doubt[bin], 0.0F) + near_caution * near_power_[bin] + cancel::least_power);
-      });
+  blur_bins(raw_power_, error_power_);
+  simd::vectorised(timing_.row_size,
+                   [&, &doubt = path_.uncertainty(), pace = timing_.smoothing(near_smoothing_s)](int bin) {
+                     near_power_[bin] += pace * (error_power_[bin] - near_power_[bin]);
+                     const float performer = near_caution * (near_power_[bin] + error_power_[bin]);
+                     weights_[bin] = 1 / (std::max(doubt[bin], 0.0F) + performer + cancel::least_power);
+                   });
 }
 
 /// A true match has no imaginary part. Chance is measured twice: across the bins, which a held note cannot fool, and
@@ -140,8 +153,11 @@ void LoopFilter::weigh_probe() noexcept {
   const float askew_before = total_of(matches_.imaginary);
   const float leakage = leakage_share * total_of(near_power_) + cancel::least_power;
   for (int k = 0; k < std::ssize(error_); ++k) {
-    frame_.clear();
-    path_.apply(k, mid, probes_, 0, frame_);
+    FrameHistory& probe_frames = microphones_[k].expected;
+    probe_frames.advance();
+    probe_frames[0].clear();
+    path_.apply(k, mid, probes_, 0, probe_frames[0]);
+    whitener_.whiten(probe_frames, frame_);
     simd::vectorised(timing_.row_size, [&, &error = error_[k]](int bin) {
       const Complex expected = frame_.at(bin);
       const float usual = near_power_[bin] + probe_caution * power(expected) + leakage;
@@ -193,11 +209,13 @@ void LoopFilter::make_tail(int microphone) noexcept {
   bank_.synthesise(frame_, tail.data());
 }
 
-void LoopFilter::learn(std::span<const DelayLine> microphones) noexcept {
+void LoopFilter::learn(std::span<const DelayLine> microphones, const FrameHistory& performer) noexcept {
   analyse_played();
+  whitener_.learn(performer);
   path_.use_sources(sources());
   const float change = std::max(change_.change(), least_change);
-  for (int group = 0; group < timing_.row_size / cancel::group_width; ++group) path_.prepare(group, played_, change);
+  for (int group = 0; group < timing_.row_size / cancel::group_width; ++group)
+    path_.prepare(group, played_, change, &whitener_.weights());
   weigh_error(microphones);
   weigh_probe();
   path_.correct(error_, weights_);

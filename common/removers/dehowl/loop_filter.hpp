@@ -2,7 +2,7 @@
 
 #include "common/removers/cancel/linear/change_meter.hpp"
 #include "common/removers/cancel/linear/path_filter.hpp"
-#include "common/removers/dehowl/timing.hpp"
+#include "common/removers/dehowl/whitener.hpp"
 
 namespace echoform::dehowl {
 
@@ -19,7 +19,7 @@ class LoopFilter {
   /// What a microphone hears of them in that step, which starts at `place` in the hop. It writes a padded step.
   void predict(int microphone, int place, float* feedback) noexcept;
   /// At the end of a hop.
-  void learn(std::span<const DelayLine> microphones) noexcept;
+  void learn(std::span<const DelayLine> microphones, const FrameHistory& performer) noexcept;
 
   /// By bin, the power gain that the loop is likely to have after subtraction.
   [[nodiscard]] const Buffer& misfit() const noexcept { return misfit_; }
@@ -34,6 +34,8 @@ class LoopFilter {
     Heads heads, old_heads;
     /// Overlap-add sums of what the later taps give.
     Buffer tail;
+    /// Its last frames, and those of the probe as it should come back.
+    FrameHistory heard, expected;
   };
 
   [[nodiscard]] int sources() const noexcept { return side_hops_ > 0 ? 2 : 1; }
@@ -51,6 +53,7 @@ class LoopFilter {
   Buffer lag_window_;
   cancel::PathFilter path_;
   cancel::ChangeMeter change_;
+  Whitener whitener_;
   std::array<DelayLine, 3> lines_;
   cancel::PathFilter::Sources played_;
   FrameHistory probes_;
@@ -60,7 +63,7 @@ class LoopFilter {
   /// By bin, the running product of the error and of the probe as it should come back.
   Frame matches_;
   Spectrum spectrum_;
-  Buffer samples_, error_power_, near_power_, weights_, misfit_;
+  Buffer samples_, raw_power_, error_power_, near_power_, weights_, misfit_;
   /// The gain between the output and the loudspeakers, as far as it has changed.
   float fader_ = 1;
   float evidence_ = 0, chance_in_time_ = 0;

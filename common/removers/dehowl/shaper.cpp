@@ -19,13 +19,13 @@ constexpr float alarm_floor = 0.03F;
 constexpr double peak_rise_s = 0.25;
 constexpr double peak_fall_s = 3;
 /// A loop rings at its highest resonances, which have this many times its mean power gain.
-constexpr float resonance = 4;
+constexpr float resonance = 6;
 /// The margin is that of the bands up to here, where a stage rings.
 constexpr double margin_hz = 4000;
 constexpr float most_margin_db = 30;
 constexpr double lowest_octave_hz = 125;
 constexpr float deepest_cut = 0.03F;
-constexpr double release_s = 0.5;
+constexpr double release_s = 0.3;
 
 float mean_around(const Buffer& bins, int middle, int reach) noexcept {
   const auto last = static_cast<int>(bins.size()) - 1;

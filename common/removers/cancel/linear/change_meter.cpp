@@ -26,8 +26,9 @@ constexpr float faint_frame = 0.1F;
 
 }  // namespace
 
-ChangeMeter::ChangeMeter(const Grid& grid)
+ChangeMeter::ChangeMeter(const Grid& grid, float haste)
     : grid_(grid),
+      haste_(haste),
       bins_(grid.bins_under(watched_hz)),
       recent_(Grid::hops_a_frame, bins_),
       earlier_(bins_),
@@ -52,7 +53,7 @@ void ChangeMeter::update(const Frames& echo, const Frames& error, const Buffer& 
     });
   }
   const Frame& oldest = recent_[recent_.size() - 1];
-  const float smoothing = grid_.smoothing(phase_memory_s);
+  const float smoothing = grid_.smoothing(phase_memory_s / haste_);
   simd::vectorised(bins_, [&](int bin) {
     now.set(bin, now.at(bin) * (1 / std::sqrt(relevance_[bin])));
     earlier_.set(bin, earlier_.at(bin) + smoothing * (oldest.at(bin) - earlier_.at(bin)));
@@ -63,7 +64,7 @@ void ChangeMeter::update(const Frames& echo, const Frames& error, const Buffer& 
   const float evidence = simd::vectorised_sum(bins_, [&](int bin) { return power(now.at(bin)); });
   const float scale = 1 / (evidence + faint_frame * static_cast<float>(bins_));
   lag_ += grid_.smoothing(lag_memory_s) * (scale * agreement - lag_);
-  log_change_ += change_step * scale * (agreement - harmless_lag * evidence);
+  log_change_ += haste_ * change_step * scale * (agreement - harmless_lag * evidence);
   log_change_ -= sinking * scale * evidence * (log_change_ - std::log(least_change));
   log_change_ = std::clamp(log_change_, std::log(least_change), std::log(most_change));
 }

@@ -8,7 +8,8 @@ namespace echoform::cancel {
 /// relation to its prediction. If the two stay in step, it lags; if they swing against their past, it overshoots.
 class ChangeMeter {
  public:
-  explicit ChangeMeter(const Grid& grid);
+  /// More `haste` follows a move sooner, and cancels a still room less deeply.
+  explicit ChangeMeter(const Grid& grid, float haste = 1);
   void reset() noexcept;
   void update(const Frames& echo, const Frames& error, const Buffer& weights) noexcept;
 
@@ -19,6 +20,7 @@ class ChangeMeter {
 
  private:
   Grid grid_;
+  float haste_;
   int bins_;
   /// The phase of the error against the prediction, in the frames that overlap this one, and on average before them.
   FrameHistory recent_;

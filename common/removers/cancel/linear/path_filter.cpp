@@ -15,8 +15,10 @@ struct Band {
   int joint_taps;
 };
 /// Rooms ring longest at low frequencies, and voices and chords are most predictable there.
-constexpr std::array<Band, 5> filter_bands{
-    {{2000, 0.6, 40}, {4000, 0.6, 24}, {8000, 0.4, 16}, {24001, 0.4, 8}, {1e9, 0.04, 4}}};
+using Bands = std::array<Band, 5>;
+constexpr Bands filter_bands{{{2000, 0.6, 40}, {4000, 0.6, 24}, {8000, 0.4, 16}, {24001, 0.4, 8}, {1e9, 0.04, 4}}};
+/// A loop needs 25 dB less feedback, not 45, so it can do without the end of the room.
+constexpr Bands loop_bands{{{2000, 0.6, 40}, {4000, 0.5, 20}, {8000, 0.35, 12}, {16000, 0.2, 8}, {1e9, 0.08, 4}}};
 constexpr int most_joint_taps = PathFilter::sources * filter_bands[0].joint_taps;
 
 /// The power that is expected of the first taps, and of the room's after them, with its reverberation time. Larger
@@ -50,8 +52,8 @@ PathFilter::PathFilter(const Grid& grid, int microphones, Onset onset)
       echo_(steps_),
       uncertainty_(grid.row_size) {
   for (int bin = 0; bin < grid.row_size; bin += group_width) {
-    const Band& band =
-        *std::ranges::find_if(filter_bands, [&](const Band& it) { return grid.hz_of(bin) < it.under_hz; });
+    const Band& band = *std::ranges::find_if(onset == Onset::aligned ? filter_bands : loop_bands,
+                                             [&](const Band& it) { return grid.hz_of(bin) < it.under_hz; });
     const int taps = taps_in(grid, band);
     const int joint_taps = std::min(band.joint_taps, taps);
     const int order = sources * joint_taps;
@@ -111,8 +113,8 @@ double PathFilter::cost(int active_sources) const noexcept {
 /// With x the taps' frames, w the filter and P its covariance, the echo is w* x, the gain is P x and the uncertainty is
 /// x* P x. First the last frame's correction is made: w grows by its gain times the step, and P shrinks by the gain's
 /// weighted square.
-template <class Lanes>
-void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, float change) noexcept {
+template <class Lanes, class Played>
+void PathFilter::prepare_lanes(Group& group, int lane, Played played_at, float change) noexcept {
   using Bins = Complexes<Lanes>;
   using Floats = typename Lanes::Floats;
   const int bin = group.first_bin + lane;
@@ -131,7 +133,7 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
     for (int tap = 0; tap < group.taps; ++tap) {
       const int index = source * group.taps + tap;
       Term& term = group.terms[index];
-      const Bins played = load(history[source][tap]);
+      const Bins played = played_at(source, tap);
       const Bins last_gain = Bins::load(term.gain, lane);
       Floats tap_power{};
       for (int k = 0; k < microphones_; ++k) {
@@ -179,10 +181,23 @@ void PathFilter::prepare_lanes(Group& group, int lane, const Sources& history, f
   }
 }
 
-double PathFilter::prepare(int group, const Sources& played, float change) noexcept {
+double PathFilter::prepare(int group, const Sources& played, float change, const Whitening* whitening) noexcept {
   simd::dispatch_fused([&]<class Lanes>(Lanes) {
-    for (int lane = 0; lane < group_width; lane += Lanes::count)
-      prepare_lanes<Lanes>(groups_[group], lane, played, change);
+    using Bins = Complexes<Lanes>;
+    for (int lane = 0; lane < group_width; lane += Lanes::count) {
+      const int bin = groups_[group].first_bin + lane;
+      const auto plain = [&](int source, int tap) { return Bins::load(played[source][tap], bin); };
+      if (whitening == nullptr) {
+        prepare_lanes<Lanes>(groups_[group], lane, plain, change);
+        continue;
+      }
+      const Bins first = Bins::load(whitening->front(), bin);
+      const Bins second = Bins::load(whitening->back(), bin);
+      const auto whitened = [&](int source, int tap) {
+        return plain(source, tap) - first * plain(source, tap + 1) - second * plain(source, tap + 2);
+      };
+      prepare_lanes<Lanes>(groups_[group], lane, whitened, change);
+    }
   });
   return groups_[group].cost(active_);
 }

@@ -15,6 +15,8 @@ class PathFilter {
   static constexpr int lead = 2;
   static constexpr int sources = 2;
   using Sources = std::array<FrameHistory, sources>;
+  /// By bin, the shares of its two predecessors that are taken from each frame.
+  using Whitening = std::array<Frame, 2>;
 
   /// Of the longest filter.
   static int taps_for(const Grid& grid) noexcept;
@@ -33,8 +35,9 @@ class PathFilter {
   /// Leaves out the sources after the first `count`, which must be silent.
   void use_sources(int count) noexcept;
   /// Does a group's part of a prediction, while the youngest frames are still zero, and returns its cost. `change` is
-  /// the share of the path's power that may have changed since the last frame.
-  double prepare(int group, const Sources& played, float change) noexcept;
+  /// the share of the path's power that may have changed since the last frame. With a `whitening`, the frames must
+  /// reach two further back than the taps.
+  double prepare(int group, const Sources& played, float change, const Whitening* whitening = nullptr) noexcept;
   /// Of preparing all the groups, in nanoseconds.
   [[nodiscard]] double cost(int active_sources) const noexcept;
   /// Adds those frames, at `tap`, to the prediction.
@@ -80,8 +83,8 @@ class PathFilter {
     [[nodiscard]] double cost(int active_sources) const noexcept;
   };
 
-  template <class Lanes>
-  void prepare_lanes(Group& group, int lane, const Sources& history, float change) noexcept;
+  template <class Lanes, class Played>
+  void prepare_lanes(Group& group, int lane, Played played_at, float change) noexcept;
   template <class Lanes>
   void complete_lanes(Group& group, int lane, const Frame& frame, int source, int tap) noexcept;
   void doubt(Group& group) const noexcept;

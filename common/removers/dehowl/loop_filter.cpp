@@ -24,6 +24,9 @@ constexpr float change_haste = 2;
 /// The performer's power is taken from the error, both now and smoothed over this time, with this weight on each.
 constexpr double near_smoothing_s = 0.02;
 constexpr float near_caution = 0.2F;
+/// The shift cannot reach a deep bass, whose notes would be learnt as feedback. It counts this little.
+constexpr double unshifted_hz = 125;
+constexpr float unshifted_weight = 0.01F;
 /// Evidence of the probe fades in this time. Matches with less power than this say little.
 constexpr double evidence_s = 0.8;
 constexpr float least_chance = 0.1F;
@@ -218,9 +221,10 @@ void LoopFilter::learn(std::span<const DelayLine> microphones, const FrameHistor
     path_.prepare(group, played_, change, &whitener_.weights());
   weigh_error(microphones);
   weigh_probe();
+  for (int bin = 0; bin < timing_.bin_at(unshifted_hz); ++bin) weights_[bin] *= unshifted_weight;
   path_.correct(error_, weights_);
-  change_.update(path_.echo(), error_, weights_);
   follow_fader();
+  change_.update(path_.echo(), error_, weights_);
 
   path_.read_misfit(misfit_);
   simd::vectorised(timing_.row_size, [&, gain = fader_ * fader_](int bin) { misfit_[bin] *= gain; });

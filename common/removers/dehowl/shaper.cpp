@@ -19,7 +19,7 @@ constexpr float alarm_floor = 0.03F;
 constexpr double peak_rise_s = 0.25;
 constexpr double peak_fall_s = 3;
 /// A loop rings at its highest resonances, which have this many times its mean power gain.
-constexpr float resonance = 6;
+constexpr float resonance = 4;
 /// The margin is that of the bands up to here, where a stage rings.
 constexpr double margin_hz = 4000;
 constexpr float most_margin_db = 30;

@@ -53,7 +53,7 @@ void ChangeMeter::update(const Frames& echo, const Frames& error, const Buffer& 
     });
   }
   const Frame& oldest = recent_[recent_.size() - 1];
-  const float smoothing = grid_.smoothing(phase_memory_s / haste_);
+  const float smoothing = grid_.smoothing(phase_memory_s);
   simd::vectorised(bins_, [&](int bin) {
     now.set(bin, now.at(bin) * (1 / std::sqrt(relevance_[bin])));
     earlier_.set(bin, earlier_.at(bin) + smoothing * (oldest.at(bin) - earlier_.at(bin)));

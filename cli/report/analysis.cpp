@@ -10,6 +10,7 @@
 #include "cli/spool.hpp"
 #include "cli/terminal.hpp"
 #include "common/offline/deecho/textbook.hpp"
+#include "common/offline/parallel.hpp"
 #include "common/removers/deecho/echo.hpp"
 #include "media/output_format.hpp"
 #include "media/sniff.hpp"
@@ -56,19 +57,27 @@ Analysis measured(const std::string& name, const Track& track, const Speakers& s
           measure_levels(track, excerpt_s, Progress("measuring").callback(), speakers)};
 }
 
-void add_pictures(Analysis& analysis, const Track& track, const Analysis* before) {
-  Progress progress("drawing");
-  Pictures& pictures = analysis.pictures;
+Analysis measured_and_drawn(const std::string& name, const Spool& track, const Analysis* before) {
+  Analysis analysis;
+  Pictures pictures;
+  in_parallel(2, available_cores(), [&](int part) {
+    if (part == 0) {
+      const auto lags = static_cast<int>(1.05 * longest_echo_s * track.rate());
+      pictures.autocorrelation = autocorrelation(track, lags, [](double) { throw_if_stopped(); });
+      return;
+    }
+    analysis = measured(name, track, track.speakers());
+    pictures.outline = outline_of(track);
+    pictures.mean_spectrum = mean_spectrum(track);
+  });
   const bool shares_time = before != nullptr && before->pictures.excerpt_start_s < analysis.length_s;
   pictures.excerpt_start_s = shares_time ? before->pictures.excerpt_start_s
                                          : static_cast<double>(analysis.levels.loudest_start) / track.rate();
   pictures.excerpt.resize(
       static_cast<size_t>(std::min(excerpt_s, analysis.length_s - pictures.excerpt_start_s) * track.rate()));
   track.read(0, std::lround(pictures.excerpt_start_s * track.rate()), pictures.excerpt);
-  pictures.outline = outline_of(track);
-  pictures.mean_spectrum = mean_spectrum(track);
-  pictures.autocorrelation =
-      autocorrelation(track, static_cast<int>(1.05 * longest_echo_s * track.rate()), progress.callback());
+  analysis.pictures = std::move(pictures);
+  return analysis;
 }
 
 void take_findings(Analysis& analysis, const Findings& found) {
@@ -93,15 +102,13 @@ void add_diagnosis(Analysis& analysis, const Track& track) {
 }  // namespace
 
 Analysis analyse_recording(const std::string& name, const Spool& track, bool with_pictures, const Analysis* before) {
-  Analysis analysis = measured(name, track, track.speakers());
-  if (with_pictures) add_pictures(analysis, track, before);
+  Analysis analysis = with_pictures ? measured_and_drawn(name, track, before) : measured(name, track, track.speakers());
   add_diagnosis(analysis, track);
   return analysis;
 }
 
 Analysis analyse_before_cleaning(const std::string& name, const Spool& track, const CleanSettings& settings) {
-  Analysis analysis = measured(name, track, track.speakers());
-  add_pictures(analysis, track, nullptr);
+  Analysis analysis = measured_and_drawn(name, track, nullptr);
   const bool finds_the_same =
       settings.echoes && !settings.by_textbook && settings.room && !settings.bleed && settings.reference == nullptr;
   if (!finds_the_same) add_diagnosis(analysis, track);
@@ -109,11 +116,10 @@ Analysis analyse_before_cleaning(const std::string& name, const Spool& track, co
 }
 
 Analysis analyse_after_cleaning(const std::string& name, const Spool& track, const Findings& found, Analysis& before) {
-  constexpr double least_sampled_s = 12;
+  constexpr double least_sampled_s = 8;
   constexpr double sampled_share = 0.06;
   if (!before.diagnosed) take_findings(before, found);
-  Analysis analysis = measured(name, track, track.speakers());
-  add_pictures(analysis, track, &before);
+  Analysis analysis = measured_and_drawn(name, track, &before);
   const double length_s = std::max(least_sampled_s, sampled_share * analysis.length_s);
   const double from_s = std::min(analysis.pictures.excerpt_start_s, analysis.length_s - length_s);
   if (2 * length_s < analysis.length_s) analysis.sampled = TimeSpan{from_s, from_s + length_s};

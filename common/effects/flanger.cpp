@@ -76,13 +76,16 @@ void Flanger::sweep(size_t channel, int frames) noexcept {
 /// Takes as many frames at once as the delay allows.
 template <class Lanes>
 void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
-  const auto take = [&]<class Width>(Width, int frame) {
-    if (frame + Width::count > frames || !tap_.can_read(frame, Width::count)) return 0;
-    const auto delayed = tap_.read<Width>(line, frame, 0);
-    Width::store(&delayed_[frame], delayed);
-    Width::store(line.head(), Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
-    line.advance(Width::count);
-    return Width::count;
+  const auto take = [&]<class Width>(Width, int first) {
+    float* head = line.head();
+    int frame = first;
+    for (; frame + Width::count <= frames && tap_.can_read(frame, Width::count, frame - first); frame += Width::count) {
+      const auto delayed = tap_.read<Width, Lanes>(line, frame, frame - first);
+      Width::store(&delayed_[frame], delayed);
+      Width::store(head + frame - first, Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
+    }
+    line.advance(frame - first);
+    return frame - first;
   };
   for (int frame = 0, taken = 0; frame < frames; frame += taken) {
     taken = take(Lanes(), frame);

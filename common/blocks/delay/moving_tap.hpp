@@ -4,7 +4,7 @@
 
 #include "common/blocks/delay/delay_line.hpp"
 #include "common/blocks/delay/lagrange.hpp"
-#include "common/blocks/vector/simd.hpp"
+#include "common/blocks/vector/multiply_add.hpp"
 
 namespace echoform {
 
@@ -21,29 +21,34 @@ class MovingTap {
     fraction_[frame] = static_cast<float>(delay - static_cast<Number>(whole_[frame]));
   }
 
-  /// Whether `count` frames from `frame` on depend only on samples from before `frame`.
-  [[nodiscard]] bool can_read(int frame, int count) const noexcept {
-    return whole_[frame + count - 1] >= count - 1 + least_delay;
+  /// Whether `count` frames from `frame` on depend only on samples in the line. `ahead` is as for `read`.
+  [[nodiscard]] bool can_read(int frame, int count, int ahead) const noexcept {
+    return whole_[frame + count - 1] >= ahead + count - 1 + least_delay;
   }
 
   /// Interpolates one vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
-  template <class Lanes>
+  /// `Widest` is the kernel's own.
+  template <class Lanes, class Widest>
   [[nodiscard]] typename Lanes::Floats read(const DelayLine& line, int frame, int ahead) const noexcept {
     const float* oldest = line.past(whole_[frame] + least_delay - ahead);
-    const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
-    typename Lanes::Floats sum{};
+    typename Lanes::Floats points[lagrange_points];
     if (stays_on_one_sample(frame, Lanes::count)) {
 #pragma GCC unroll 6
-      for (int k = 0; k < lagrange_points; ++k) sum += weights[k] * Lanes::load(oldest + k);
-      return sum;
-    }
-    // Each lane's oldest sample, counted from the first lane's. All lie within two vectors, so a shuffle fetches them.
-    typename Lanes::Ints places;
-    std::memcpy(&places, &whole_[frame], sizeof places);
-    places = whole_[frame] - places + Lanes::indices();
+      for (int k = 0; k < lagrange_points; ++k) points[k] = Lanes::load(oldest + k);
+    } else {
+      // Each lane's oldest sample, counted from the first lane's. All lie within two vectors, so a shuffle fetches
+      // them.
+      typename Lanes::Ints places;
+      std::memcpy(&places, &whole_[frame], sizeof places);
+      places = whole_[frame] - places + Lanes::indices();
 #pragma GCC unroll 6
-    for (int k = 0; k < lagrange_points; ++k)
-      sum += weights[k] * Lanes::pick(Lanes::load(oldest + k), Lanes::load(oldest + k + Lanes::count), places);
+      for (int k = 0; k < lagrange_points; ++k)
+        points[k] = Lanes::pick(Lanes::load(oldest + k), Lanes::load(oldest + k + Lanes::count), places);
+    }
+    const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
+    auto sum = weights[0] * points[0];
+#pragma GCC unroll 5
+    for (int k = 1; k < lagrange_points; ++k) sum = simd::multiply_add<Widest>(weights[k], points[k], sum);
     return sum;
   }
 
@@ -54,8 +59,8 @@ class MovingTap {
     using One = simd::Lanes<1>;
     int frame = 0;
     for (; frame + Lanes::count <= frames; frame += Lanes::count)
-      Lanes::store(out + frame, read<Lanes>(line, frame, frame - written));
-    for (; frame < frames; ++frame) One::store(out + frame, read<One>(line, frame, frame - written));
+      Lanes::store(out + frame, read<Lanes, Lanes>(line, frame, frame - written));
+    for (; frame < frames; ++frame) One::store(out + frame, read<One, Lanes>(line, frame, frame - written));
   }
 
  private:

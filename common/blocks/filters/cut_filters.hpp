@@ -40,8 +40,22 @@ class CutFilters {
 
   /// Changes `block.out` in place.
   void process(const Block& block) noexcept {
-    low_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
-    high_cut_.process(block.out[0], block.out[channels_ - 1], block.frames);
+    float* left = block.out[0];
+    float* right = block.out[channels_ - 1];
+    // Each filter waits for its own last frame, so two in one loop take no longer than one.
+    if (low_cut_.is_steady() && high_cut_.is_steady()) {
+      Running<Keeps::highs> low_cut(low_cut_.states);
+      Running<Keeps::lows> high_cut(high_cut_.states);
+      const float low_corner = low_cut_.corner.target();
+      const float high_corner = high_cut_.corner.target();
+      each_frame(left, right, block.frames,
+                 [&](int /*i*/, Sides in) { return high_cut.step(low_cut.step(in, low_corner, 1), high_corner, 1); });
+      low_cut.save(low_cut_.states);
+      high_cut.save(high_cut_.states);
+      return;
+    }
+    low_cut_.process(left, right, block.frames);
+    high_cut_.process(left, right, block.frames);
   }
 
  private:
@@ -51,6 +65,42 @@ class CutFilters {
   using Sides = Lanes::Floats;
   struct Integrators {
     std::array<float, Lanes::count> band, low;
+  };
+
+  /// In mono, both sides are the same samples.
+  template <class Filter>
+  static void each_frame(float* left, float* right, int frames, Filter filter) noexcept {
+    for (int i = 0; i < frames; ++i) {
+      const Sides out = filter(i, Sides{left[i], right[i]});
+      left[i] = out[0];
+      right[i] = out[1];
+    }
+  }
+
+  /// A filter's memory, in registers.
+  template <Keeps keeps>
+  struct Running {
+    explicit Running(const Integrators& states) noexcept
+        : band_state(Lanes::load(states.band.data())), low_state(Lanes::load(states.low.data())) {}
+    void save(Integrators& states) const noexcept {
+      Lanes::store(states.band.data(), band_state);
+      Lanes::store(states.low.data(), low_state);
+    }
+
+    Sides step(Sides in, float g, float share) noexcept {
+      constexpr float damping = std::numbers::sqrt2_v<float>;
+      const float band_gain = 1 / (1 + g * (g + damping));
+      const float input_gain = g * band_gain;
+      const Sides drive = in - low_state;
+      const Sides band = band_gain * band_state + input_gain * drive;
+      const Sides low = low_state + g * band;
+      // Each state becomes twice its output less itself. Multiplied out, that need not wait for the outputs.
+      low_state = low_state + 2 * input_gain * band_state + 2 * g * input_gain * drive;
+      band_state = (2 * band_gain - 1) * band_state + 2 * input_gain * drive;
+      return in - share * (keeps == Keeps::lows ? in - low : low + damping * band);
+    }
+
+    Sides band_state, low_state;
   };
 
   template <Keeps keeps>
@@ -64,35 +114,17 @@ class CutFilters {
       amount.set(hz > 0 ? 1 : 0, change);
     }
 
-    /// In mono, both sides are the same samples.
+    [[nodiscard]] bool is_steady() const noexcept { return !corner.moving() && amount.rests_at(1); }
+
     void process(float* left, float* right, int frames) noexcept {
-      constexpr float damping = std::numbers::sqrt2_v<float>;
-      Sides band_state = Lanes::load(states.band.data());
-      Sides low_state = Lanes::load(states.low.data());
-      const auto step = [&](int i, float g, float share) {
-        const float band_gain = 1 / (1 + g * (g + damping));
-        const float input_gain = g * band_gain;
-        const Sides in{left[i], right[i]};
-        const Sides drive = in - low_state;
-        const Sides band = band_gain * band_state + input_gain * drive;
-        const Sides low = low_state + g * band;
-        // Each state becomes twice its output less itself. Multiplied out, that need not wait for the outputs.
-        low_state = low_state + 2 * input_gain * band_state + 2 * g * input_gain * drive;
-        band_state = (2 * band_gain - 1) * band_state + 2 * input_gain * drive;
-        const Sides removed = keeps == Keeps::lows ? in - low : low + damping * band;
-        const Sides out = in - share * removed;
-        left[i] = out[0];
-        right[i] = out[1];
-      };
+      Running<keeps> filter(states);
       const int heard = frames_until_off(amount, frames);
-      if (corner.moving() || amount.moving()) {
-        for (int i = 0; i < heard; ++i) step(i, corner.at(i), amount.at(i));
+      if (is_steady()) {
+        each_frame(left, right, heard, [&, g = corner.target()](int /*i*/, Sides in) { return filter.step(in, g, 1); });
       } else {
-        const float g = corner.target();
-        for (int i = 0; i < heard; ++i) step(i, g, 1);
+        each_frame(left, right, heard, [&](int i, Sides in) { return filter.step(in, corner.at(i), amount.at(i)); });
       }
-      Lanes::store(states.band.data(), band_state);
-      Lanes::store(states.low.data(), low_state);
+      filter.save(states);
       advance_all(frames, corner, amount);
     }
 

@@ -25,8 +25,35 @@ template <class Floats>
 Floats low_pass(const Floats& in, const Floats& speed, Floats& state) noexcept {
   const Floats step = speed * (in - state);
   const Floats out = state + step;
-  state = out + step;
+  state += 2 * step;
   return out;
+}
+
+/// Swaps the blocks of `width` lanes that lie off the diagonal of each pair of rows, and goes on with narrower ones.
+template <class Lanes, int width = Lanes::count / 2>
+void transpose(typename Lanes::Floats* rows) noexcept {
+  const auto lanes = Lanes::indices();
+  const auto from_second = (lanes & width) != 0;
+  const auto places = lanes + (from_second & (Lanes::count - width));
+#pragma GCC unroll 16
+  for (int row = 0; row < Lanes::count; ++row) {
+    if ((row & width) != 0) continue;
+    const auto first = rows[row];
+    rows[row] = Lanes::pick(first, rows[row + width], places);
+    rows[row + width] = Lanes::pick(first, rows[row + width], places + width);
+  }
+  if constexpr (width > 1) transpose<Lanes, width / 2>(rows);
+}
+
+/// Copies a square of values, turned over.
+template <class Lanes, class From, class To>
+void copy_turned(From from, To to) noexcept {
+  typename Lanes::Floats rows[Lanes::count];
+#pragma GCC unroll 16
+  for (int k = 0; k < Lanes::count; ++k) rows[k] = Lanes::load(from(k));
+  transpose<Lanes>(rows);
+#pragma GCC unroll 16
+  for (int k = 0; k < Lanes::count; ++k) Lanes::store(to(k), rows[k]);
 }
 
 }  // namespace
@@ -103,19 +130,19 @@ void Absorption::filter(int frames) noexcept {
 
 void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
   simd::dispatch([&]<class Lanes>(Lanes) {
-    simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
-#pragma GCC unroll 16
-      for (int path = 0; path < paths; ++path) frame[i][path] = row[path][i];
-    });
+    const auto each_square = [&](auto copy) {
+      for (int at = 0; at < frames; at += Lanes::count) {
+        for (int path = 0; path < paths; path += Lanes::count)
+          copy([&](int k) { return &rows[path + k][at]; }, [&](int k) { return &frames_[at + k][path]; });
+      }
+    };
+    each_square([](auto row, auto frame) { copy_turned<Lanes>(row, frame); });
     if (left_to_go_.moving()) {
       filter<Lanes, true>(frames);
     } else {
       filter<Lanes, false>(frames);
     }
-    simd::for_each(frames, [row = rows.data(), frame = frames_.data()](int i) {
-#pragma GCC unroll 16
-      for (int path = 0; path < paths; ++path) row[path][i] = frame[i][path];
-    });
+    each_square([](auto row, auto frame) { copy_turned<Lanes>(frame, row); });
   });
   left_to_go_.advance(frames);
 }

@@ -69,8 +69,11 @@ EachPath<const float*> DelayBank::read(int frames, int written) noexcept {
   EachPath<const float*> delayed{};
   for (size_t path = 0; path < paths; ++path) {
     const DelayLine& line = lines_[path * lines_.size() / paths];
-    delayed[path] = taps_[path].read(line, frames, crossfaded_[path], written);
-    taps_[path].advance(frames);
+    Tap& tap = taps_[path];
+    // The delays are whole, so a tap that rests needs no more than its place in the line.
+    delayed[path] = tap.fading() ? tap.read(line, frames, crossfaded_[path], written)
+                                 : line.past(static_cast<int>(tap.delay()) + written);
+    tap.advance(frames);
   }
   return delayed;
 }

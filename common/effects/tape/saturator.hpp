@@ -4,6 +4,7 @@
 
 #include "common/blocks/delay/delay_line.hpp"
 #include "common/blocks/mixing/crossfade.hpp"
+#include "common/blocks/vector/simd.hpp"
 
 namespace echoform::tape {
 
@@ -26,16 +27,22 @@ class Saturator {
 
  private:
   static constexpr int oversampling = 8;
-  using Taps = std::array<float, latency + 1>;
+  /// The filter to one of the instants between two samples is that to the opposite instant, reversed. So both are made
+  /// from an even and an odd half, for half the work. The first instant and the middle one have no partner.
+  static constexpr int instants = oversampling / 2 + 1, half_taps = latency / 2;
+  using Halves = std::array<std::array<float, instants>, half_taps>;
+  /// Of a row that the next frames follow: at least `latency`, in whole vectors.
+  static constexpr int history = 2 * simd::max_lanes;
 
-  void add_phase(int phase, const float* in, int frames) noexcept;
+  template <class Lanes>
+  void find_excess(const float* in, int at) noexcept;
 
-  /// For each of the instants between two samples, the filters to it and back.
-  std::array<Taps, oversampling> up_{}, down_{};
+  Halves even_{}, odd_{};
   DelayLine input_;
-  std::array<DelayLine, oversampling> excess_;
+  /// For each tap of the filters back down, what all instants give it.
+  alignas(64) std::array<std::array<float, history + max_frames>, latency> excess_{};
   Ramp drive_, share_;
-  Scratch out_{};
+  Scratch drives_{}, out_{};
 };
 
 }  // namespace echoform::tape

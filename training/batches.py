@@ -28,7 +28,11 @@ class Pool:
     def make(self, number: int) -> None:
         if self.path(number).exists():
             return
-        rows = self.recipe.make_example(self.composer, np.random.default_rng([number, self.stream]), number)
+        random = np.random.default_rng([number, self.stream])
+        rows = self.recipe.make_example(self.composer, random, number)
+        # About one scene in ten thousand overflows.
+        while not np.isfinite(rows[0]).all():
+            rows = self.recipe.make_example(self.composer, random, number)
         unfinished = self.folder / f"{number}.part.npy"
         np.save(unfinished, rows)
         unfinished.rename(self.path(number))

@@ -9,15 +9,17 @@ import noises
 import rooms
 import sounds
 from arrays import Audio, Random, colour, gain, log_uniform, unit, wander
-from sources import AMBIENCE, CLATTER
+from sources import AMBIENCE, CLATTER, CRIES
 
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.
-NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.48, 0.4, 0.15, 0.2, 0.02
+NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.53, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
-NOISES = {"steady": 0.15, "hum": 0.09, "gusty": 0.08, "grains": 0.08, "birds": 0.04, "ambience": 0.24, "events": 0.09,
-          "babble": 0.18, "music": 0.05}
+NOISES = {"steady": 0.1, "hum": 0.06, "gusty": 0.05, "grains": 0.05, "birds": 0.03, "motors": 0.04, "alarms": 0.05,
+          "ambience": 0.22, "events": 0.08, "cries": 0.09, "babble": 0.16, "music": 0.07}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
-                    "birds": noises.birds}
+                    "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms}
+# Of the pieces of music: those that stop and ring out now and then.
+RINGING_OUT = 0.25
 # Reverb this far under the voice is no room, and this far under it is surely one.
 NO_ROOM_DB, SURE_ROOM_DB = -26, -18
 
@@ -30,8 +32,8 @@ class Composer:
     def __init__(self, work: Path, held_out: bool) -> None:
         kinds = "voices", "noises", "drums", "music"
         self.voices, self.noises, self.kits, self.songs = (library.load(work, kind, held_out) for kind in kinds)
-        self.clatter = [family for family in self.noises if family.name.endswith(CLATTER)]
-        self.ambience = [family for family in self.noises if family.name.endswith(AMBIENCE)]
+        self.clatter, self.ambience, self.cries = (
+            [family for family in self.noises if family.name.endswith(end)] for end in (CLATTER, AMBIENCE, CRIES))
 
     def talk(self, random: Random, samples: int, rate: int) -> Audio:
         x = sounds.speech(random, sounds.pick(random, self.voices), samples, rate)
@@ -65,6 +67,8 @@ class Composer:
     def music(self, random: Random, samples: int, rate: int) -> Audio:
         x = sounds.music(random, self.songs, self.kits, samples, rate)
         x = filtered(x, colour(random, samples // 2 + 1, rate / 2, random.uniform(0, 4), random.normal(0, 1)))
+        if random.random() < RINGING_OUT:
+            x = x * ringing_out(random, samples, rate)
         return unit(in_room(random, x, rate, 1)[0, 0] if random.random() < 0.3 else x)
 
     def one_noise(self, random: Random, samples: int, rate: int, kind: str) -> Audio:
@@ -73,12 +77,14 @@ class Composer:
             return SYNTHETIC_NOISES[kind](random, samples, rate) * gain(random.uniform(0, 12) * (kind == "hum"))
         if kind == "ambience":
             speed = log_uniform(random, 0.6, 1.6)
-            return sounds.excerpt(random, sounds.pick(random, self.ambience), samples, rate, speed)
-        if kind == "events":
-            return noises.events(random, sounds.pick(random, self.noises), samples, rate)
+            x = sounds.excerpt(random, sounds.pick(random, self.ambience), samples, rate, speed)
+            return x[::-1] if random.random() < 0.25 else x
+        if kind in ("events", "cries"):
+            family = sounds.pick(random, self.cries if kind == "cries" else self.noises)
+            return noises.events(random, family, samples, rate)
         if kind == "babble":
             return 0.8 * far_away(random, noises.babble(random, self.voices, samples, rate), rate)
-        return 0.4 * self.music(random, samples, rate)
+        return 0.5 * self.music(random, samples, rate)
 
     def noise(self, random: Random, samples: int, rate: int, shares: dict[str, float]) -> Audio:
         x = self.one_noise(random, samples, rate, choose(random, shares))
@@ -106,6 +112,13 @@ def turns(random: Random, samples: int, rate: int) -> Audio:
     """A gain of 0 or 1, which may start at either, and changes every few seconds."""
     on = switch(random, samples, rate, samples / rate * random.uniform(0.25, 0.6), log_uniform(random, 0.005, 0.5))
     return on if random.random() < 0.5 else 1 - on
+
+
+def ringing_out(random: Random, samples: int, rate: int) -> Audio:
+    """A gain that holds for some seconds, dies away as a last chord does, and starts again."""
+    holds_s, rings_s = random.uniform(1, 6), random.uniform(0.7, 3)
+    seconds = np.arange(samples, dtype="f4") / rate % (holds_s + rings_s)
+    return np.exp(np.maximum(seconds - holds_s, 0) * np.float32(np.log(gain(-random.uniform(15, 40))) / rings_s))
 
 
 def filtered(x: Audio, gains: Audio) -> Audio:

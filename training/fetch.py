@@ -13,8 +13,9 @@ def unpack_package(package: str, work: Path, target: Path) -> None:
     archive = next(work.glob(f"{package}_*.deb"))
     subprocess.run(["dpkg-deb", "-x", archive, target], check=True)
     archive.unlink()
-    for inner in list(target.rglob("*.pk3")):
-        zipfile.ZipFile(inner).extractall(inner.parent)
+    for inner in [*target.rglob("*.pk3"), *target.rglob("public.zip")]:
+        with zipfile.ZipFile(inner) as packed:
+            packed.extractall(inner.parent, [name for name in packed.namelist() if name.endswith((".ogg", ".wav"))])
         inner.unlink()
 
 

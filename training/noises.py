@@ -1,10 +1,13 @@
 """Backgrounds, recorded and synthetic. Each is at unit RMS."""
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 import sounds
 from arrays import Audio, Random, add_at, colour, gain, log_uniform, unit, wander, white
 from library import Family
+
+# A tone is read from a table of one cycle.
+CYCLE_STEPS = 16384
 
 
 def steady(random: Random, samples: int, rate: int) -> Audio:
@@ -47,16 +50,47 @@ def birds(random: Random, samples: int, rate: int) -> Audio:
     return unit(unit(x) + gain(random.uniform(-25, 0)) * steady(random, samples, rate))
 
 
+def pitched(random: Random, hz: Audio, rate: int) -> Audio:
+    """A tone at this moving pitch, from nearly pure to a buzz."""
+    table = np.zeros(CYCLE_STEPS // 2 + 1, "c8")
+    count = int(np.clip(0.45 * rate / hz.max(), 1, random.choice([1, 3, 8, 40, 120])))
+    lines = np.arange(1, count + 1)
+    levels = np.exp(random.standard_normal(count)) / lines ** random.uniform(0.3, 2)
+    table[lines] = levels * np.exp(2j * np.pi * random.random(count))
+    return unit(fft.irfft(table)[(np.cumsum(hz * (CYCLE_STEPS / rate), dtype="f8")).astype(int) % CYCLE_STEPS])
+
+
+def alarms(random: Random, samples: int, rate: int) -> Audio:
+    """Sirens, beeps, horns and telephones: a tone that sweeps, hops or is switched, over and over."""
+    turn = (random.random() + log_uniform(random, 0.15, 8) * np.arange(samples, dtype="f4") / rate) % 1
+    shape = [np.sin(np.float32(2 * np.pi) * turn), 2 * turn - 1, np.sign(turn - 0.5), 0 * turn][random.integers(4)]
+    hz = log_uniform(random, 300, 3000) * np.exp(log_uniform(random, 0.04, 0.5) * shape)
+    x = pitched(random, hz, rate)
+    if random.random() < 0.25:
+        x += pitched(random, hz * random.uniform(1.1, 1.5), rate)
+    if random.random() < 0.6:
+        x *= ndimage.uniform_filter1d((turn < random.uniform(0.15, 0.8)).astype("f4"), rate // 200)
+    return unit(x)
+
+
+def motors(random: Random, samples: int, rate: int) -> Audio:
+    """Engines, drills and vacuum cleaners: a rough buzz whose pitch follows the load, in its own roar."""
+    load = wander(random, samples, log_uniform(random, 0.2, 3) * samples / rate)
+    x = pitched(random, log_uniform(random, 25, 700) * np.exp(log_uniform(random, 0.005, 0.25) * load), rate)
+    x *= 1 + random.uniform(0, 0.6) * wander(random, samples, log_uniform(random, 10, 200) * samples / rate)
+    return unit((x + gain(random.uniform(-25, 5)) * steady(random, samples, rate)) * np.exp(0.3 * load))
+
+
 def grains(random: Random, samples: int, rate: int) -> Audio:
     """Crackle, rustle, drips and clatter: short bursts and pings, which come in clusters."""
     x = np.zeros(samples, "f4")
     ring_s, home_hz = log_uniform(random, 0.0004, 0.05), log_uniform(random, 400, 5000)
     seconds = np.arange(int(6 * ring_s * rate) + 8, dtype="f4") / rate
-    pitched, rise = random.random() < 0.45, random.uniform(0, 0.05) * (random.random() < 0.5) / ring_s
+    is_pitched, rise = random.random() < 0.45, random.uniform(0, 0.05) * (random.random() < 0.5) / ring_s
     shapes = []
     for _ in range(24):
         hz = min(home_hz * np.exp(0.6 * random.standard_normal()), 0.4 * rate)
-        body = np.sin(2 * np.pi * hz * seconds * (1 + rise * seconds)) if pitched else white(random, len(seconds))
+        body = np.sin(2 * np.pi * hz * seconds * (1 + rise * seconds)) if is_pitched else white(random, len(seconds))
         shapes.append((body * np.exp(-seconds / (ring_s * random.uniform(0.3, 1)))).astype("f4"))
     count = min(int(log_uniform(random, 3, 600) * samples / rate) + 1, 2500, int(60 / ring_s))
     places = 1000

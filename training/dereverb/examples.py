@@ -2,6 +2,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import torch
 
 from arrays import Audio, Random
 from composer import Composer
@@ -20,7 +21,7 @@ FRAME_STEP, CHUNK_FRAMES = 2, 96
 
 # With the length of a frame at each.
 RATES = {(16000, 512): 0.58, (48000, 1536): 0.2, (44100, 1344): 0.12, (24000, 768): 0.07, (8000, 256): 0.03}
-CHUNKS = {2: 0.15, 3: 0.25, 4: 0.22, 6: 0.18, 8: 0.12, 12: 0.08}
+CHUNKS = {2: 0.27, 3: 0.27, 4: 0.2, 6: 0.13, 8: 0.08, 12: 0.05}
 # Where nothing is wanted, what is heard sets the level with this weight.
 HEARD_WEIGHT = 0.03
 
@@ -63,5 +64,6 @@ def make_example(composer: Composer, random: Random, number: int) -> Audio:
     wanted, heard = powers[:, WITHOUT_BOTH].mean(), np.quantile(powers[:, HEARD], 0.8)
     scale /= np.sqrt(wanted + HEARD_WEIGHT * heard + 1e-20)
     parts = example.features, scale * example.spectra, scale * example.taps, scene.room[middles], scene.music[middles]
-    rows: Audio = np.hstack([part.reshape(frames, -1) for part in parts]).clip(-6e4, 6e4).astype("f2")
-    return rows
+    rows = torch.cat([torch.from_numpy(part).reshape(frames, -1) for part in parts], 1)
+    halved: Audio = rows.clamp_(-6e4, 6e4).half().numpy()
+    return halved

@@ -22,6 +22,8 @@ PARTIAL_WEIGHT = 0.25
 # To leave some noise is a small fault beside deleting a tune that sounds like it.
 MUSIC_WEIGHT = 2
 SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
+# A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
+TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.
@@ -80,6 +82,11 @@ def error(result: Complex, wanted: Complex) -> Tensor:
     return (CELL_WEIGHTS * ((ours - theirs) ** 2 + 2 * PHASE_SHARE * ours * theirs * (1 - cosine))).sum(2)
 
 
+def lane_by_lane(errors: Tensor) -> Tensor:
+    """Of [frame][lane]. Near TYPICAL_ERROR it grows as their mean does."""
+    return 2 * (TYPICAL_ERROR * (errors.mean(0) / CELLS + NEGLIGIBLE_ERROR)).sqrt().mean()
+
+
 def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Tensor) -> Complex:
     """As common/removers/dereverb/learned/estimate.hpp has it."""
     real = imaginary = torch.zeros(())
@@ -118,5 +125,6 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
         "clarity": intelligibility(*powers),
         "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
-    cost = terms["error"] + PARTIAL_WEIGHT * terms["partial"] + VERDICT_WEIGHT * terms["verdict"]
+    cost = lane_by_lane(weights * both + PARTIAL_WEIGHT * (with_noise + with_room))
+    cost = cost + VERDICT_WEIGHT * terms["verdict"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

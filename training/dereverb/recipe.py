@@ -36,4 +36,4 @@ def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Ten
 
 
 RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,
-                new_examples_a_step=0.6, chunk_frames=CHUNK_FRAMES, fits_lane=fits_lane, losses=run, proof=proof)
+                new_examples_a_step=0.7, chunk_frames=CHUNK_FRAMES, fits_lane=fits_lane, losses=run, proof=proof)

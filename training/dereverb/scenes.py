@@ -11,9 +11,9 @@ from arrays import Audio, Random, gain, log_uniform, white
 from composer import NOISES, Composer, choose, turns
 
 # In a programme, music and talk take turns.
-KINDS = {"talk": 0.77, "programme": 0.13, "music": 0.07, "noise": 0.03}
+KINDS = {"talk": 0.76, "programme": 0.12, "music": 0.06, "noise": 0.06}
 # Shares of all scenes.
-QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.24, 0.06, 0.03, 0.02, 0.05, 0.07
+QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.19, 0.05, 0.03, 0.02, 0.05, 0.07
 WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG = 0.25, 0.08, 0.05, 0.04
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
 ROOM_TONE_DB = (40, 75)
@@ -21,6 +21,9 @@ ROOM_TONE_DB = (40, 75)
 WITH_LOUD_EVENTS = 0.2
 # Anything livelier could be part of the music.
 NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
+# With nobody talking, a tune, an alarm or a cry may be what was recorded.
+NOISES_ALONE = {"steady": 0.12, "hum": 0.04, "gusty": 0.08, "grains": 0.08, "birds": 0.03, "motors": 0.04,
+                "ambience": 0.36, "events": 0.08, "babble": 0.17}
 UNKNOWN = -1
 
 
@@ -40,12 +43,11 @@ def background(composer: Composer, random: Random, samples: int, rate: int, kind
     if kind in ("music", "programme"):
         return composer.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(12, 36))
     if kind == "noise":
-        alone = choose(random, NOISES)
-        return composer.noise(random, samples, rate, {"steady" if alone == "music" else alone: 1}) * gain(-10)
+        return composer.noise(random, samples, rate, NOISES_ALONE) * gain(-10)
     if random.random() < WITH_LOUD_EVENTS:
         x = composer.loud_events(random, samples, rate) * gain(random.uniform(-15, 10))
         return x + composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(8, 45))
-    return composer.noise(random, samples, rate, NOISES) * gain(-float(np.clip(random.normal(10, 9), -7, 34)))
+    return composer.noise(random, samples, rate, NOISES) * gain(-float(np.clip(random.normal(9, 9), -7, 34)))
 
 
 def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:

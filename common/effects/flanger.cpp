@@ -80,7 +80,7 @@ void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept
     float* head = line.head();
     int frame = first;
     for (; frame + Width::count <= frames && tap_.can_read(frame, Width::count, frame - first); frame += Width::count) {
-      const auto delayed = tap_.read<Width, Lanes>(line, frame, frame - first);
+      const auto delayed = tap_.read<Width>(line, frame, frame - first);
       Width::store(&delayed_[frame], delayed);
       Width::store(head + frame - first, Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
     }

@@ -245,6 +245,21 @@ BOOST_AUTO_TEST_CASE(hold_saves_every_model_for_any_rate_and_both_sides) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(the_longest_filter_is_the_same_in_any_blocks_all_round_the_line) {
+  const Signal input = noise(size_t{15} * rate);
+  for (const int start : {1580, 1644, 1708, 1772}) {
+    std::string state = "3 16000 1 filter 0 " + std::to_string(start + 20) + " 0.4 " + std::to_string(start) + " 384";
+    for (int tap = 0; tap < 384; ++tap) state += " 0.001";
+    const auto in_blocks = [&](size_t frames) {
+      Rig held("deecho", rate, {{"mode", 1}});
+      held.instance.restore_text(state_key, state);
+      return held.run_all({input}, [=] { return frames; })[0];
+    };
+    const Signal output = in_blocks(256);
+    BOOST_TEST((output == in_blocks(64) && output != input));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_held_drifting_echo_is_found_again_from_another_place) {
   const Scene scene = through({.delay_s = 0.2, .rt60_s = no_room_s, .ppm = 120});
   Rig rig("deecho", rate);

@@ -4,7 +4,7 @@
 
 #include "common/blocks/delay/delay_line.hpp"
 #include "common/blocks/delay/lagrange.hpp"
-#include "common/blocks/vector/multiply_add.hpp"
+#include "common/blocks/vector/simd.hpp"
 
 namespace echoform {
 
@@ -27,8 +27,7 @@ class MovingTap {
   }
 
   /// Interpolates one vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
-  /// `Widest` is the kernel's own.
-  template <class Lanes, class Widest>
+  template <class Lanes>
   [[nodiscard]] typename Lanes::Floats read(const DelayLine& line, int frame, int ahead) const noexcept {
     const float* oldest = line.past(whole_[frame] + least_delay - ahead);
     typename Lanes::Floats points[lagrange_points];
@@ -48,7 +47,7 @@ class MovingTap {
     const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
     auto sum = weights[0] * points[0];
 #pragma GCC unroll 5
-    for (int k = 1; k < lagrange_points; ++k) sum = simd::multiply_add<Widest>(weights[k], points[k], sum);
+    for (int k = 1; k < lagrange_points; ++k) sum += weights[k] * points[k];
     return sum;
   }
 
@@ -59,8 +58,8 @@ class MovingTap {
     using One = simd::Lanes<1>;
     int frame = 0;
     for (; frame + Lanes::count <= frames; frame += Lanes::count)
-      Lanes::store(out + frame, read<Lanes, Lanes>(line, frame, frame - written));
-    for (; frame < frames; ++frame) One::store(out + frame, read<One, Lanes>(line, frame, frame - written));
+      Lanes::store(out + frame, read<Lanes>(line, frame, frame - written));
+    for (; frame < frames; ++frame) One::store(out + frame, read<One>(line, frame, frame - written));
   }
 
  private:

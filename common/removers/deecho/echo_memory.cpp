@@ -63,7 +63,9 @@ float resampled_tap(std::span<const float> taps, double place, double ratio) {
 Copy at_other_rate(const Copy& saved, double ratio) {
   Copy copy = Copy::plain(saved.delay * ratio, saved.gain);
   if (!saved.coloured()) return copy;
-  copy.filter_taps = saved.filter_taps > Copy::short_length ? Copy::length : Copy::short_length;
+  const double growth = saved.filter_taps > Copy::short_length ? ratio : 1;
+  copy.filter_taps =
+      std::clamp(static_cast<int>(std::ceil(saved.filter_taps * growth)), Copy::short_length, Copy::length);
   for (int j = 0; j < copy.filter_taps; ++j)
     copy.taps[j] = resampled_tap(saved.taps, (copy.start + j) / ratio - saved.start, ratio);
   return copy;

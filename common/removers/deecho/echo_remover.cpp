@@ -22,7 +22,7 @@ constexpr double new_path_s = 8;
 constexpr double steady_after_s = 8;
 constexpr double same_delay_s = 0.0005;
 constexpr double same_strength = 0.03;
-constexpr double steady_share = 0.5;
+constexpr double steady_share = 0.6;
 /// Enough to end any task at once.
 constexpr double recall_credit = 1e9;
 /// While a further copy is suspected, the copies get so many times their credit, for at most this long at a time and

@@ -75,6 +75,7 @@ void DeReverb::end_frame() noexcept {
   series_ = 1 - series_;
   // Digital silence would only wear the memories away.
   if (!frame.silent) network_.estimate(frame.features, memories_[series_], estimate_);
+  listener_.take_note(estimate_);
   removal_.choose(estimate_, {.room = settings_.amount, .noise = settings_.noise});
   instant_filter_.design(estimate_, instant_.rests_at(0) ? 0 : settings_.noise);
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "common/removers/dereverb/learned/estimate.hpp"
 #include "common/removers/dereverb/learned/features.hpp"
 #include "common/spectral/dc_offset.hpp"
 
@@ -31,12 +32,16 @@ class RoomListener {
   }
   /// The frame just heard. Call for every frame since `rewind`, or for none.
   const RoomFrame& describe() noexcept;
+  /// What the network makes of the latest frames.
+  void take_note(const Estimate& estimate) noexcept { stage_.hear_music(estimate.music > likely_music); }
   /// Does this share of the frame's learning. Whatever is left is done by the next `hear`.
   void learn(double share) noexcept { stage_.learn(share); }
 
   [[nodiscard]] const TailSubtractor& stage() const noexcept { return stage_; }
 
  private:
+  static constexpr float likely_music = 0.5F;
+
   Framing framing_;
   std::vector<DcOffset> offsets_;
   TailSubtractor stage_;

@@ -61,7 +61,7 @@ struct CopySet : SmallList<Copy, 4> {
   /// Adds a copy as the last, in place of any that it overlaps, and keeps the set stable.
   void put(const Copy& copy) noexcept;
   [[nodiscard]] CopySet without(int index) const noexcept;
-  /// The copy whose taps cover this delay, or null.
+  /// The copy whose first `short_length` taps cover this delay, or null.
   [[nodiscard]] const Copy* at(double delay) const noexcept;
   void keep_stable() noexcept;
   /// Null if there is none.

@@ -16,7 +16,7 @@ constexpr float silent_energy = 1e-12F;
 }  // namespace
 
 CopyInverse::CopyInverse(double rate, int memory)
-    : source_(memory),
+    : source_(memory, Copy::length + max_frames),
       share_(rate),
       energy_decay_(static_cast<float>(std::exp(-max_frames / (mute_memory_s * rate)))) {}
 

@@ -93,7 +93,7 @@ Task<bool> CopyJudge::runs_forwards(const Verdict& verdict) {
   const Evidence future = Comparison{window_, fitter_.costs(), other_costs_, 0}.over(middle);
   const double most_share = is_flawless(verdict) ? most_flawless_mirrored_share : most_mirrored_share;
   const double most_from_future = most_share * std::max(past.saving, 0.0);
-  co_return future.saving <= most_from_future;
+  co_return past.frames > 0 && future.saving <= most_from_future;
 }
 
 /// Whether the copy helps mostly where notes are held.
@@ -109,7 +109,7 @@ Task<bool> CopyJudge::is_pitch(const Comparison& comparison, FrameRange extent) 
 }
 
 /// Improves the verdict's last copy, starting along these slopes, and judges it.
-Task<> CopyJudge::fit_newest(Verdict& verdict, CopyWindow::Slopes slopes) {
+Task<> CopyJudge::fit_newest(Verdict& verdict, CopyWindow::Slopes& slopes) {
   const Copy& copy = verdict.copies.newest();
   const Comparison comparison{window_, fitter_.costs(), trial_costs_, copy.delay};
   for (int round = 1; round <= trial_steps; ++round) {

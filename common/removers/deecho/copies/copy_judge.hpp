@@ -31,7 +31,7 @@ class CopyJudge : public Sliced {
   [[nodiscard]] CopySet with(CopyCandidate candidate) const noexcept;
   Task<Verdict> as_single_copy(CopyCandidate candidate);
   Task<Verdict> as_feedback(CopySet copies);
-  Task<> fit_newest(Verdict& verdict, CopyWindow::Slopes slopes);
+  Task<> fit_newest(Verdict& verdict, CopyWindow::Slopes& slopes);
   Task<bool> repeats(const CopySet& others, const Copy& copy, FrameRange extent);
   Task<bool> is_pitch(const Comparison& comparison, FrameRange extent);
   Task<bool> runs_forwards(const Verdict& verdict);

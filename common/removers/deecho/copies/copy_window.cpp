@@ -205,7 +205,7 @@ void CopyWindow::accumulate(int frame, const Copy& copy, Sums& sums) noexcept {
 
 /// Back from spectra to lags: the cross spectrum gives the gradient, and the power spectrum the curvature.
 CopySlope CopyWindow::to_slope(Sums& sums) noexcept {
-  CopySlope slope{.taps = std::min(Copy::length, fft_.size() / frames_per_filter)};
+  CopySlope slope{.taps = std::clamp(fft_.size() / frames_per_filter, Copy::short_length, Copy::length)};
   const float* lags = fft_.inverse(sums.cross.data());
   for (int j = 0; j < slope.taps; ++j) slope.gradient[j] = 0.5 * lags[(j - Copy::lead + fft_.size()) % fft_.size()];
   std::copy(sums.power.begin(), sums.power.end(), delayed_.begin());

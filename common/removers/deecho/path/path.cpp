@@ -39,6 +39,7 @@ bool Path::expect_arrival(const PathGrid& grid, int taps_later) noexcept {
     delay_s += taps_later / grid.rate;
     std::fill(response.begin(), std::shift_right(response.begin(), response.begin() + grid.taps(), -taps_later), 0.0F);
     std::shift_right(expected_power.begin(), expected_power.end(), -tiles_later);
+    for (int tile = 0; tile < -tiles_later; ++tile) expected_power[tile].fill(0);
   }
   const int first = std::max(tiles_later, 0);
   for (int tile = first; tile < PathGrid::tiles; ++tile) {

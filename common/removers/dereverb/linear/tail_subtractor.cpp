@@ -52,6 +52,7 @@ void TailSubtractor::rewind() noexcept {
   residual_.clear();
   clear_rows({&mean_power_});
   floor_.reset();
+  is_music_ = false;
 }
 
 void TailSubtractor::reset() noexcept {
@@ -132,6 +133,7 @@ void TailSubtractor::start_learning() noexcept {
   float* variances = variances_.data();
   simd::vectorised(bins_, [=](int k) { variances[k] += least_variance_share * mean[k] + least_power; });
   weigh_trust();
+  if (is_music_) return;
 
   const float doubt = 1 - trust_[framing_.bin_at(telling_hz)];
   const float forgetting = framing_.smoothing(memory_.filter_s) * (1 + doubtful_forgetting * doubt * doubt);

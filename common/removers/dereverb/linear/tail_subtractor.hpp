@@ -30,6 +30,8 @@ class TailSubtractor {
   FrameRing& input() noexcept { return input_; }
   /// Also starts to learn from the frame.
   void subtract() noexcept;
+  /// Music was not played in the room, so nothing is learnt from it.
+  void hear_music(bool is_music) noexcept { is_music_ = is_music; }
   /// Does this share of a frame's learning.
   void learn(double share) noexcept { slicer_.run(share * learning_cost_); }
 
@@ -67,6 +69,7 @@ class TailSubtractor {
   Slicer slicer_;
   TailPredictor predictor_;
   double learning_cost_;
+  bool is_music_ = false;
   Task<> learning_;
 };
 

@@ -118,7 +118,9 @@ def ringing_out(random: Random, samples: int, rate: int) -> Audio:
     """A gain that holds for some seconds, dies away as a last chord does, and starts again."""
     holds_s, rings_s = random.uniform(1, 6), random.uniform(0.7, 3)
     seconds = np.arange(samples, dtype="f4") / rate % (holds_s + rings_s)
-    return np.exp(np.maximum(seconds - holds_s, 0) * np.float32(np.log(gain(-random.uniform(15, 40))) / rings_s))
+    fall = np.float32(np.log(gain(-random.uniform(15, 40))) / rings_s)
+    gains: Audio = np.exp(np.maximum(seconds - holds_s, 0) * fall)
+    return gains
 
 
 def filtered(x: Audio, gains: Audio) -> Audio:

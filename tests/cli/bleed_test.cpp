@@ -12,15 +12,18 @@ constexpr int rate = 16000;
 
 /// The host talks from 0 to 7 s and from 12 to 19 s, and the guest from 5 to 14 s and from 17 s on.
 struct Conversation {
-  Conversation() {
+  /// `ringing` is how much of a resonance at 700 Hz the room has.
+  explicit Conversation(double bleed_db = -12, double ringing = 0) {
     for (size_t i = 0; i < host.size(); ++i) {
       const size_t at_s = i / rate % 12;
       host[i] *= at_s < 7 ? 1.0F : 0.0F;
       guest[i] *= at_s >= 5 || (at_s < 2 && i / rate > 11) ? 1.0F : 0.0F;
     }
-    const auto with_bleed = [](const Signal& own, const Signal& other, unsigned seed) {
-      const Signal bleed = heard_through(other, delayed(box_room(seed, rate, 0.4, 1.2), 60));
-      return mixed(mixed(own, at_level(bleed, other, -12)), noise(own.size(), seed, 1e-4F));
+    const auto with_bleed = [=](const Signal& own, const Signal& other, unsigned seed) {
+      const Signal plain = heard_through(other, delayed(box_room(seed, rate, 0.4, 1.2), 60));
+      const Signal band = mixed(low_passed(plain, 800, rate), low_passed(plain, 600, rate), -1);
+      const Signal bleed = mixed(plain, band, ringing);
+      return mixed(mixed(own, at_level(bleed, other, bleed_db)), noise(own.size(), seed, 1e-4F));
     };
     heard = {with_bleed(host, guest, 1), with_bleed(guest, host, 2)};
   }
@@ -42,6 +45,15 @@ BOOST_AUTO_TEST_CASE(channels_are_taken_apart_whatever_their_gains) {
   BOOST_TEST(talk.host_gain_db("out.wav") > 18);
   BOOST_TEST(sdr(scaled(talk.guest, 0.05), read_audio("out.wav").channels[1]) > 28);
   BOOST_TEST(contains(succeed("echoform analyze in.wav"), "--bleed"));
+}
+
+BOOST_AUTO_TEST_CASE(bleed_that_a_resonance_makes_louder_than_the_voice_goes_and_does_no_harm) {
+  const Conversation talk(-6, 4);
+  write_audio("in.wav", {talk.heard, rate});
+  succeed("echoform clean in.wav out.wav --only echo --bleed");
+  const Signal host = read_audio("out.wav").channels[0];
+  BOOST_TEST(loss_db(talk.heard[0], host, rate, 7.5, 11.5) > 20);
+  BOOST_TEST(sdr(seconds_of(talk.host, rate, 1, 4.5), seconds_of(host, rate, 1, 4.5)) > 25);
 }
 
 BOOST_AUTO_TEST_CASE(separate_recorders_keep_their_own_rate_length_and_timing) {

@@ -46,6 +46,15 @@ BOOST_AUTO_TEST_CASE(it_follows_the_fader_and_a_move_and_lets_go_when_the_loudsp
   BOOST_TEST(rig.get("loop") == 0);
 }
 
+BOOST_AUTO_TEST_CASE(a_deep_bass_note_is_not_taken_for_feedback) {
+  const Signal sound = performed(mixed(real_voice(1, rate, 10), sine(10 * second, 55, rate, 0.04F)));
+  Rig rig("dehowl", rate);
+  const Signal output = Stage(rig, stage_path(1, rate)).perform(sound, 4);
+  const auto bass_of = [](const Signal& signal) { return low_passed(part(signal, 5 * second, 9 * second), 80, rate); };
+  BOOST_TEST(rig.get("loop") == 1);
+  BOOST_TEST(std::abs(level_db(bass_of(output), bass_of(sound))) < 5);
+}
+
 BOOST_AUTO_TEST_CASE(with_no_loudspeaker_speech_music_and_held_notes_pass) {
   for (const Signal& sound :
        {real_voice(0, rate, 6), real_music(0, rate, 6), real_music(2, rate, 6), held_note(rate, 6)}) {

@@ -24,6 +24,8 @@ MUSIC_WEIGHT = 2
 SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
+# Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
+LOST_WEIGHT, HARMLESS_SHORTFALL, LEAST_WORD_POWER = 0.035, 8, 0.03
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.
@@ -87,6 +89,13 @@ def lane_by_lane(errors: Tensor) -> Tensor:
     return 2 * (TYPICAL_ERROR * (errors.mean(0) / CELLS + NEGLIGIBLE_ERROR)).sqrt().mean()
 
 
+def lost_words(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
+    """In nats: how far frames of speech fall short, beyond what is harmless."""
+    result, wanted = (powers @ BIN_SHARES for powers in (result_powers, wanted_powers))
+    shortfall = (wanted / (HARMLESS_SHORTFALL * result + 1e-6) + 1e-6).log().relu()
+    return (shortfall * (wanted > LEAST_WORD_POWER)).mean()
+
+
 def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Tensor) -> Complex:
     """As common/removers/dereverb/learned/estimate.hpp has it."""
     real = imaginary = torch.zeros(())
@@ -121,10 +130,11 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
     terms = {
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
+        "lost": lost_words(*powers),
         "snr": -10 * (wrong.mean(0) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),
         "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
     cost = lane_by_lane(weights * both + PARTIAL_WEIGHT * (with_noise + with_room))
-    cost = cost + VERDICT_WEIGHT * terms["verdict"]
+    cost = cost + LOST_WEIGHT * terms["lost"] + VERDICT_WEIGHT * terms["verdict"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

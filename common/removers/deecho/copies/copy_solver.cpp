@@ -13,7 +13,7 @@ constexpr int middle = Copy::length - 1;
 /// Those of a plain copy, wherever a step has moved it.
 constexpr int plain_taps = 2 * Copy::lead + 1;
 /// The Slicer's cost of one product in a sum, in nanoseconds.
-constexpr double product_cost = 0.25;
+constexpr double tap_product_cost = 0.25;
 
 /// A slope with less curvature than this was taken on silence.
 constexpr double least_curvature = 1e-3;
@@ -62,7 +62,7 @@ Task<double> CopySolver::score(const Filter& filter) {
   double saving = 0;
   for (int j = 0; j < filter.count; ++j) {
     saving += filter.taps[j] * (2 * target_[j] - row_times(j, filter));
-    co_await slicer.spend(product_cost * filter.count);
+    co_await slicer.spend(tap_product_cost * filter.count);
   }
   co_return saving;
 }
@@ -89,7 +89,7 @@ Task<CopySolver::PlainFit> CopySolver::fit_plain(double offset) {
     const double next = std::clamp(best.offset + move, Copy::lead - most_delay_step, Copy::lead + most_delay_step);
     const PlainFit moved = plain_at(next);
     if (moved.score > best.score) best = moved;
-    co_await slicer.spend(10 * product_cost * plain_taps * plain_taps);
+    co_await slicer.spend(10 * tap_product_cost * plain_taps * plain_taps);
   }
   co_return best;
 }
@@ -114,7 +114,7 @@ Task<CopySolver::Filter> CopySolver::fit_free(int count, double ridge, const Fil
     error *= 1 - reflection * reflection;
     const double step = (target(order) - dot(filter.taps.data(), row, order)) / error;
     for (int j = 0; j <= order; ++j) filter.taps[j] += step * predictor[order - j];
-    co_await slicer.spend(5 * product_cost * order);
+    co_await slicer.spend(5 * tap_product_cost * order);
   }
   co_return filter;
 }
@@ -127,7 +127,7 @@ Task<double> CopySolver::step(const CopySlope& slope, Copy& copy, int most_taps)
   std::copy(copy.taps.begin(), copy.taps.end(), filter.taps.begin());
   for (int j = 0; j < slope.taps; ++j) {
     target_[j] = row_times(j, filter) + slope.gradient[j];
-    co_await slicer.spend(product_cost * filter.count);
+    co_await slicer.spend(tap_product_cost * filter.count);
   }
   const double score_before = co_await score(filter);
 

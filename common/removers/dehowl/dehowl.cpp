@@ -79,7 +79,7 @@ void DeHowl::subtract(int index) noexcept {
 }
 
 void DeHowl::end_hop() noexcept {
-  filter_.learn(heard_, performer_);
+  filter_.learn(heard_, found() ? &performer_ : nullptr);
   // No input is known to overflow the filter, but a stage must never be sent NaN.
   if (!std::isfinite(filter_.evidence() + sum_of_bins(filter_.misfit(), 0))) return reset();
   dehowl::LoopWatch::Levels levels;

@@ -25,7 +25,7 @@ constexpr float change_haste = 2;
 constexpr double near_smoothing_s = 0.02;
 constexpr float near_caution = 0.2F;
 /// The shift cannot reach a deep bass, whose notes would be learnt as feedback. It counts this little.
-constexpr double unshifted_hz = 125;
+constexpr double unshifted_hz = 100;
 constexpr float unshifted_weight = 0.01F;
 /// Evidence of the probe fades in this time. Matches with less power than this say little.
 constexpr double evidence_s = 0.8;
@@ -212,9 +212,14 @@ void LoopFilter::make_tail(int microphone) noexcept {
   bank_.synthesise(frame_, tail.data());
 }
 
-void LoopFilter::learn(std::span<const DelayLine> microphones, const FrameHistory& performer) noexcept {
+void LoopFilter::learn(std::span<const DelayLine> microphones, const FrameHistory* performer) noexcept {
   analyse_played();
-  whitener_.learn(performer);
+  // Until feedback is subtracted there is no performer alone, and the model would hide a howl.
+  if (performer != nullptr) {
+    whitener_.learn(*performer);
+  } else {
+    whitener_.reset();
+  }
   path_.use_sources(sources());
   const float change = std::max(change_.change(), least_change);
   for (int group = 0; group < timing_.row_size / cancel::group_width; ++group)

@@ -19,7 +19,7 @@ class LoopFilter {
   /// What a microphone hears of them in that step, which starts at `place` in the hop. It writes a padded step.
   void predict(int microphone, int place, float* feedback) noexcept;
   /// At the end of a hop.
-  void learn(std::span<const DelayLine> microphones, const FrameHistory& performer) noexcept;
+  void learn(std::span<const DelayLine> microphones, const FrameHistory* performer) noexcept;
 
   /// By bin, the power gain that the loop is likely to have after subtraction.
   [[nodiscard]] const Buffer& misfit() const noexcept { return misfit_; }

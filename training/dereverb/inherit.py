@@ -1,6 +1,6 @@
 """Starts a network from the weights of release 1.0, which saves about ten hours of a core.
 
-That network had the same middle. It read 8 of the features, and gave three real gains for each cell.
+That network had the same middle, without `Neighbours`. It read 8 of the features, and gave three real gains for each cell.
 """
 import subprocess
 from pathlib import Path
@@ -10,7 +10,8 @@ from torch import Tensor
 
 from dereverb.examples import FEATURES, VERDICTS
 from layers import Dense, Recurrent
-from dereverb.network import CELL_WIDTH, GAIN, NOISE_SHARE, PATCH_CELLS, PATCH_WIDTH, PATCHES, ROOM_SHARE, Network
+from dereverb.network import (CELL_WIDTH, GAIN, NOISE_SHARE, PATCH_CELLS, PATCH_WIDTH, PATCHES, ROOM_SHARE, Neighbours,
+                              Network)
 
 RELEASED_WEIGHTS = "df474a8:common/room/weights.bin"
 # Where its features are now, and what its gains have become.
@@ -50,7 +51,8 @@ def inherit(network: Network) -> None:
         window[:, :, FEATURE_PLACES] = old.take(PATCH_WIDTH, window.shape[1] * 8).view(PATCH_WIDTH, -1, 8)
         layers = list(network.children())
         for layer in layers[layers.index(network.band_in):layers.index(network.patch_mix)]:
-            old.fill(layer)
+            if not isinstance(layer, Neighbours):
+                old.fill(layer)
         network.patch_mix.weight.zero_().view(PATCH_WIDTH, 3, -1)[:, 1] = old.take(PATCH_WIDTH, PATCH_WIDTH)
 
         # Each of the old odds passes a cell's rectifier in two channels: one for each sign.

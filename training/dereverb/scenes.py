@@ -4,26 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 import soundfile
-from scipy import fft
+from scipy import fft, signal
 
 import noises
-from arrays import Audio, Random, gain, log_uniform, white
+from arrays import Audio, Random, add_at, gain, log_uniform, white
 from composer import NOISES, Composer, choose, turns
 
 # In a programme, music and talk take turns.
-KINDS = {"talk": 0.76, "programme": 0.12, "music": 0.06, "noise": 0.06}
+KINDS = {"talk": 0.74, "programme": 0.12, "music": 0.06, "noise": 0.08}
 # Shares of all scenes.
 QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.19, 0.05, 0.03, 0.02, 0.05, 0.07
-WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG = 0.25, 0.08, 0.05, 0.04
+WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG, WITH_SHOUT = 0.25, 0.08, 0.05, 0.04, 0.04
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
 ROOM_TONE_DB = (40, 75)
 # Of the noisy scenes.
 WITH_LOUD_EVENTS = 0.2
+# How far noise lies under talk: the mean, the spread and the limits. Then under music, and when it is alone.
+USUAL_SNR_DB, SNR_SPREAD_DB, SNR_LIMITS_DB = 9, 9, (-7, 34)
+UNDER_MUSIC_DB, ALONE_DB = (12, 36), 10
+# Loud events against the talk, and the noise under them.
+EVENTS_DB, UNDER_EVENTS_DB = (-15, 10), (8, 45)
 # Anything livelier could be part of the music.
 NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
-# With nobody talking, a tune, an alarm or a cry may be what was recorded.
+# With nobody talking, a tune or an alarm may be what was recorded.
 NOISES_ALONE = {"steady": 0.12, "hum": 0.04, "gusty": 0.08, "grains": 0.08, "birds": 0.03, "motors": 0.04,
-                "ambience": 0.36, "events": 0.08, "babble": 0.17}
+                "ambience": 0.33, "events": 0.08, "cries": 0.06, "babble": 0.14}
 UNKNOWN = -1
 
 
@@ -41,13 +46,14 @@ class Scene:
 def background(composer: Composer, random: Random, samples: int, rate: int, kind: str) -> Audio:
     """At its level against a foreground of unit RMS."""
     if kind in ("music", "programme"):
-        return composer.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(12, 36))
+        return composer.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(*UNDER_MUSIC_DB))
     if kind == "noise":
-        return composer.noise(random, samples, rate, NOISES_ALONE) * gain(-10)
+        return composer.noise(random, samples, rate, NOISES_ALONE) * gain(-ALONE_DB)
     if random.random() < WITH_LOUD_EVENTS:
-        x = composer.loud_events(random, samples, rate) * gain(random.uniform(-15, 10))
-        return x + composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(8, 45))
-    return composer.noise(random, samples, rate, NOISES) * gain(-float(np.clip(random.normal(9, 9), -7, 34)))
+        x = composer.loud_events(random, samples, rate) * gain(random.uniform(*EVENTS_DB))
+        return x + composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
+    snr_db = float(np.clip(random.normal(USUAL_SNR_DB, SNR_SPREAD_DB), *SNR_LIMITS_DB))
+    return composer.noise(random, samples, rate, NOISES) * gain(-snr_db)
 
 
 def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
@@ -58,6 +64,8 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     room: Audio = np.full(fast, UNKNOWN, "f4")
     if kind in ("talk", "programme"):
         wanted, room = composer.talk_in_place(random, fast, rate, channels)
+        if random.random() < WITH_SHOUT:
+            wanted *= shout(random, fast, rate)
 
     is_quiet = random.random() < {"music": 0.6, "noise": 0}.get(kind, QUIET)
     noise = np.zeros(fast, "f4") if is_quiet else background(composer, random, fast, rate, kind)
@@ -95,11 +103,19 @@ def faults(random: Random, samples: int, rate: int) -> Audio:
     return x
 
 
+def shout(random: Random, samples: int, rate: int) -> Audio:
+    """A gain that raises a word or two."""
+    length = int(rate * random.uniform(0.3, 1.2))
+    gains = np.ones(samples, "f4")
+    add_at(gains, int(random.integers(samples - length)), gain(random.uniform(8, 26)) * signal.windows.tukey(length))
+    return gains
+
+
 def changing_level(random: Random, samples: int, rate: int) -> Audio:
     seconds = np.arange(samples, dtype="f4") / rate
     kind = random.random()
     if kind < FADE_IN:
-        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 2)
+        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 3)
     if kind < FADE_IN + LEVEL_STEP:
         stepped: Audio = np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
         return stepped

@@ -15,6 +15,7 @@ RoomNetwork::RoomNetwork(Weights weights)
     : places_(weights.take(patches * patch_width)),
       patch_in_(weights, (patch_cells + 2 * patch_margin) * features_per_cell, patch_width),
       band_in_(weights, 2 * patch_width, band_width),
+      first_neighbours_(weights, band_width, neighbours_width, bands),
       band_past_(weights, band_width, bands),
       band_future_(weights, band_width, bands),
       whole_in_(weights, bands * band_width, whole_width),
@@ -22,7 +23,9 @@ RoomNetwork::RoomNetwork(Weights weights)
       whole_future_(weights, whole_width, 1),
       whole_again_(weights, whole_width, 1),
       whole_out_(weights, whole_width, bands * band_width),
+      second_neighbours_(weights, band_width, neighbours_width, bands),
       band_again_(weights, band_width, bands),
+      third_neighbours_(weights, band_width, neighbours_width, bands),
       band_out_(weights, band_width, 2 * patch_width),
       patch_mix_(weights, 3 * patch_width, patch_width),
       patch_out_(weights, patch_width, patch_cells * cell_width),
@@ -42,6 +45,7 @@ void RoomNetwork::read(const Features& features, Passage& passage) noexcept {
   patch_in_.add(padded_.data(), patches, passage.patch().data(), patch_cells * features_per_cell);
   rectify(passage.patch());
   band_in_.write(passage.patch().data(), bands, passage.band.data());
+  first_neighbours_.apply(passage.band);
 }
 
 /// From the whole spectrum back to the patches.
@@ -49,7 +53,9 @@ void RoomNetwork::widen(Passage& passage, Memory& memory) noexcept {
   whole_again_.apply(levelled(passage.whole), memory.whole_again, passage.whole);
   passage.whole = levelled(passage.whole);
   whole_out_.add(passage.whole.data(), 1, passage.band.data());
+  second_neighbours_.apply(passage.band);
   band_again_.apply(passage.band, memory.band_again, passage.band);
+  third_neighbours_.apply(passage.band);
   band_out_.add(passage.band.data(), bands, passage.patch().data());
   rectify(passage.patch());
 }

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "common/learned/neighbours.hpp"
 #include "common/learned/recurrent.hpp"
 #include "common/learned/trained.hpp"
 #include "common/removers/dereverb/learned/estimate.hpp"
@@ -14,7 +15,7 @@ namespace echoform {
 class RoomNetwork {
  public:
   static constexpr int patch_cells = 4, patch_margin = 6, patches = cell_count / patch_cells, bands = patches / 2;
-  static constexpr int cell_width = 16, patch_width = 32, band_width = 48, whole_width = 256;
+  static constexpr int cell_width = 16, patch_width = 32, band_width = 48, neighbours_width = 64, whole_width = 256;
   using Bands = std::array<float, bands * band_width>;
   using Whole = std::array<float, whole_width>;
 
@@ -50,11 +51,14 @@ class RoomNetwork {
   // In the order of the weights.
   Buffer places_;
   Dense patch_in_, band_in_;
+  Neighbours first_neighbours_;
   Recurrent band_past_, band_future_;
   Dense whole_in_;
   Recurrent whole_past_, whole_future_, whole_again_;
   Dense whole_out_;
+  Neighbours second_neighbours_;
   Recurrent band_again_;
+  Neighbours third_neighbours_;
   Dense band_out_, patch_mix_, patch_out_, cell_in_, cell_out_, verdict_;
 
   /// The features, between margins of zeros.

@@ -46,6 +46,30 @@ BOOST_AUTO_TEST_CASE(it_follows_the_fader_and_a_move_and_lets_go_when_the_loudsp
   BOOST_TEST(rig.get("loop") == 0);
 }
 
+BOOST_AUTO_TEST_CASE(switched_on_into_a_howl_that_clips_it_is_quiet_within_a_second) {
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    const Signal voice = performed(real_voice(static_cast<int>(seed % 3), rate, 4));
+    Rig rig("dehowl", rate);
+    const Signal output = Stage(rig, stage_path(seed, rate)).perform(voice, 18);
+    BOOST_TEST(level_db(part(output, second), part(voice, second)) < 6, seed);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_fader_can_be_pushed_by_the_margin_at_once_but_not_much_further) {
+  const Signal voice = performed(real_voice(1, rate, 8));
+  const View next_words = part(voice, 0, 2 * second);
+  const auto excess_db = [&](unsigned seed, double beyond_db) {
+    Rig rig("dehowl", rate);
+    Stage stage(rig, stage_path(seed, rate));
+    stage.perform(voice, 3);
+    return level_db(stage.perform(next_words, 3 + rig.get("margin") + beyond_db), next_words);
+  };
+  for (unsigned seed = 1; seed <= 3; ++seed) {
+    BOOST_TEST(excess_db(seed, 0) < 2, seed);
+    BOOST_TEST(excess_db(seed, 12) > 4, seed);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_deep_bass_note_is_not_taken_for_feedback) {
   const Signal sound = performed(mixed(real_voice(1, rate, 10), sine(10 * second, 55, rate, 0.04F)));
   Rig rig("dehowl", rate);

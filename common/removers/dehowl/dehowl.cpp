@@ -7,9 +7,7 @@ namespace {
 
 /// A strong loop brings the probe back louder, so there a fainter one will do.
 constexpr float probe_in_loop = 0.35F;
-/// Subtraction stops while it gives the microphone more than this many times its power, over this time.
-constexpr float most_growth = 2;
-constexpr double growth_s = 0.05;
+constexpr double level_memory_s = 0.05;
 /// -86 dBFS, a little over the dither of 16 bits. A mix that has been quieter for so long is not connected.
 constexpr float silent_reference = 5e-5F;
 constexpr double unwired_after_s = 10;
@@ -64,13 +62,13 @@ void DeHowl::subtract(int index) noexcept {
   const float* feedback = step_.data();
   filter_.predict(index, phase_ - timing_.step, step_.data());
   const auto follow = [&](float& mean, auto sample) {
-    const float now = simd::vectorised_sum(timing_.step, [=](int i) { return sample(i) * sample(i); });
-    mean += static_cast<float>(timing_.step / (growth_s * timing_.rate)) * (now - mean);
+    const float energy = simd::vectorised_sum(timing_.step, [=](int i) { return sample(i) * sample(i); });
+    const float now = energy / static_cast<float>(timing_.step);
+    mean += static_cast<float>(timing_.step / (level_memory_s * timing_.rate)) * (now - mean);
   };
   follow(channel.levels.heard, [=](int i) { return heard[i]; });
   follow(channel.levels.left, [=](int i) { return heard[i] - feedback[i]; });
-  const float start =
-      std::exchange(channel.share, channel.levels.left < most_growth * channel.levels.heard ? watch_.treatment() : 0);
+  const float start = std::exchange(channel.share, channel.levels.path_is_lost() ? 0 : watch_.treatment());
   const float slope = (channel.share - start) / static_cast<float>(timing_.step);
   simd::vectorised(timing_.step, [=, cleaned = channel.cleaned.head()](int i) {
     cleaned[i] = heard[i] - (start + slope * static_cast<float>(i + 1)) * feedback[i];
@@ -88,7 +86,7 @@ void DeHowl::end_hop() noexcept {
   // The last channel stands for the performer.
   dehowl::Frame& frame = performer_[0];
   for (const Channel& channel : channels_) {
-    levels = {levels.heard + channel.levels.heard, levels.left + channel.levels.left};
+    levels = {std::max(levels.heard, channel.levels.heard), std::max(levels.left, channel.levels.left)};
     bank_.analyse(channel.cleaned.past(timing_.size), frame);
     simd::vectorised(timing_.row_size, [this, &frame, share = 1 / static_cast<float>(channels_.size())](int bin) {
       sound_[bin] += share * power(frame.at(bin));

@@ -18,6 +18,9 @@ constexpr float fall_weight = 3;
 constexpr double growth_memory_s = 1;
 /// A swell of the music does that too, so it also takes this much evidence.
 constexpr float runaway_evidence = 2.2F;
+/// A howl that clips drowns the probe. It is known by a mean power over -8 dBFS, of which the filter leaves little.
+constexpr float clipping_power = 0.16F;
+constexpr float clipping_left_share = 0.25F;
 constexpr double runaway_patience_s = 1.5;
 constexpr double alarm_s = 0.5;
 
@@ -36,7 +39,9 @@ bool LoopWatch::runs_away(const Levels& levels) noexcept {
 
 void LoopWatch::update(const Levels& levels, float evidence, bool wired) noexcept {
   const bool was_found = found();
-  const bool runs = runs_away(levels) && (was_found || evidence > runaway_evidence);
+  const bool grows = runs_away(levels) && (was_found || evidence > runaway_evidence);
+  const bool clips = levels.heard > clipping_power && levels.left < clipping_left_share * levels.heard;
+  const bool runs = grows || clips || (was_found && levels.path_is_lost());
   patience_ = std::max(patience_ - 1, runs ? timing_.hops_in(runaway_patience_s) : 0);
   if (wired || evidence > (was_found ? kept_evidence : sure_evidence)) patience_ = timing_.hops_in(patience_s);
   alarm_hops_ = runs ? timing_.hops_in(alarm_s) : std::max(alarm_hops_ - 1, 0);

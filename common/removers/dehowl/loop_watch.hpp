@@ -7,11 +7,14 @@ namespace echoform::dehowl {
 /// Decides, hop by hop, whether there is a loop and whether it is running away.
 class LoopWatch {
  public:
-  /// Powers, over the last few hops.
+  /// Mean powers, over the last few hops.
   struct Levels {
     float heard = 0;
     /// What subtraction leaves, or would leave.
     float left = 0;
+
+    /// Subtraction would double the power.
+    [[nodiscard]] bool path_is_lost() const noexcept { return left > 2 * heard; }
   };
 
   explicit LoopWatch(const Timing& timing) : timing_(timing) {}

@@ -22,10 +22,13 @@ constexpr double peak_fall_s = 3;
 constexpr float resonance = 4;
 /// The margin is that of the bands up to here, where a stage rings.
 constexpr double margin_hz = 4000;
+/// The filter is surer of itself than it should be: a fader pushed by its whole margin rings, by about this much.
+constexpr float overconfidence_db = 7;
 constexpr float most_margin_db = 30;
 constexpr double lowest_octave_hz = 125;
 constexpr float deepest_cut = 0.03F;
-constexpr double release_s = 0.3;
+/// Sooner lets a loop that is far too loud howl again before the filter has caught up.
+constexpr double release_s = 0.5;
 
 float mean_around(const Buffer& bins, int middle, int reach) noexcept {
   const auto last = static_cast<int>(bins.size()) - 1;
@@ -78,7 +81,7 @@ void Shaper::set_gains(const LoopWatch& watch, const Buffer& sound, const Buffer
   }
   const int middle = timing_.bin_at(margin_hz / 2);
   const float loop_gain = watch.alarmed() ? 1 : watch.treatment() * resonance * mean_around(misfit, middle, middle);
-  margin_db_ = std::clamp(-10 * std::log10(loop_gain + least_power), 0.0F, most_margin_db);
+  margin_db_ = std::clamp(-10 * std::log10(loop_gain + least_power) - overconfidence_db, 0.0F, most_margin_db);
   measure_cuts();
 }
 

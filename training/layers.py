@@ -1,5 +1,7 @@
 """The layers of a network, as common/learned/ runs them. Tensors are [frame][lane][...][channel]."""
 import ctypes
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import torch
@@ -9,6 +11,16 @@ from torch.nn import functional
 from native import native
 
 LEVELLED_RMS = 1.5
+
+
+@cache
+def has_bfloat16() -> bool:
+    return "bf16" in Path("/proc/cpuinfo").read_text()
+
+
+def quick_precision() -> torch.autocast:
+    """Runs layers in bfloat16 where the processor can, which is as exact as the weights are stored."""
+    return torch.autocast("cpu", torch.bfloat16, has_bfloat16())
 
 
 def levelled(x: Tensor) -> Tensor:
@@ -76,7 +88,7 @@ class Recurrent(nn.Module):
         self.parts.bias.data[:width] = torch.linspace(-4, 1.5, width)
 
     def forward(self, x: Tensor, memory: Tensor) -> Tensor:
-        found: Tensor = self.out(Remember.apply(self.parts(x), memory))
+        found: Tensor = self.out(Remember.apply(self.parts(x).float(), memory))
         return found
 
     def from_future(self, x: Tensor) -> Tensor:

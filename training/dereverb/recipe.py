@@ -7,6 +7,7 @@ from dereverb.inherit import inherit
 from dereverb.losses import Batch, losses
 from dereverb.network import Network
 from dereverb.proof import proof
+from layers import quick_precision
 from recipe import Recipe
 
 # The first lanes of a batch hear their future, as `clean` does.
@@ -31,8 +32,10 @@ def planes(rows: Tensor, cells: int) -> Tensor:
 def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Tensor]:
     widths = [CELLS * FEATURES, SPECTRA * 2 * CELLS, TAPS * 2 * FILTERED_CELLS, VERDICTS]
     features, spectra, taps, verdicts = rows.split(widths, 2)
-    outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, OFFLINE_LANES)
-    return losses(outputs, odds, Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float()))
+    with quick_precision():
+        outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, OFFLINE_LANES)
+    batch = Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float())
+    return losses(outputs.float(), odds.float(), batch)
 
 
 RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,

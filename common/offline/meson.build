@@ -4,6 +4,7 @@ core_sources += files(
   'bleed/leaks.cpp',
   'bleed/session.cpp',
   'bleed/spectrogram.cpp',
+  'bleed/talks.cpp',
   'cancel/offset_search.cpp',
   'cancel/reference_cleaner.cpp',
   'deecho/copy_cleaner.cpp',

@@ -54,6 +54,12 @@ std::vector<Spectrogram> spectrograms_of(const Track& track, const Stretch& stre
   return all;
 }
 
+std::vector<Series*> band_of(std::vector<Spectrogram>& microphones, int band) {
+  std::vector<Series*> series(microphones.size());
+  for (size_t k = 0; k < series.size(); ++k) series[k] = &microphones[k].bands[band];
+  return series;
+}
+
 std::vector<Stretch> stretches_of(const Track& track) {
   return cut_into_stretches(track.frames(), static_cast<int>(longest_stretch_s * track.rate()),
                             static_cast<int>(stretch_overlap_s * track.rate()));

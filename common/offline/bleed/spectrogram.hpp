@@ -33,6 +33,7 @@ class Spectrogram {
 
 /// One for each channel.
 std::vector<Spectrogram> spectrograms_of(const Track& track, const Stretch& stretch);
+std::vector<Series*> band_of(std::vector<Spectrogram>& microphones, int band);
 
 inline Reals power_of(const Bins& z) noexcept { return z.real * z.real + z.imaginary * z.imaginary; }
 

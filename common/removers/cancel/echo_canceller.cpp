@@ -18,9 +18,6 @@ constexpr double level_smoothing_s = 0.08;
 constexpr float most_error_growth = 2;
 /// And this many with the noise filled in, since real noise has its dips.
 constexpr float most_noise_growth = 8;
-/// A band whose error has had this many times the microphone's power for this time is learnt afresh.
-constexpr float harmful_growth = 1.3F;
-constexpr double harm_s = 0.25;
 /// Where the reference hears the near voice too, the path is watched for change only while so little is left.
 constexpr float mutual_left = 0.3F;
 /// And its prediction is subtracted as far as it has been heard over this time, times the second figure, unless it is
@@ -29,10 +26,9 @@ constexpr double others_smoothing_s = 0.06;
 constexpr float others_boldness = 1.5F;
 constexpr float faint_others = 0.02F;
 constexpr double voice_hz = 4000;
-/// Before the delay is found, the network acts when it is this sure of an echo. Headphones must lose nothing, so until
-/// a first echo has been found it must be surer.
-constexpr float sure_of_echo = 0.9F;
-constexpr float sure_of_first_echo = 0.995F;
+/// Before the delay is found, the network acts only when it is this sure of an echo, since headphones must lose
+/// nothing.
+constexpr float sure_of_echo = 0.995F;
 /// Estimates in nanoseconds, which only pace the work.
 constexpr double transform_cost_per_sample = 2;
 constexpr double search_cost = 16000;
@@ -65,8 +61,7 @@ EchoCanceller::EchoCanceller(Slicer& its_slicer, const Grid& grid, FilterBank& b
       heard_mix_(lock_.bins()),
       played_mix_(grid.row_size),
       error_(microphones, Frame(grid.row_size)),
-      result_(error_),
-      harm_(grid.row_size / group_width) {
+      result_(error_) {
   for (Buffer* row :
        {&heard_power_, &echo_power_, &error_power_, &near_power_, &result_power_, &uncertainty_, &weights_})
     row->resize(grid.row_size);
@@ -81,9 +76,8 @@ void EchoCanceller::reset() noexcept {
   describer_.reset();
   suppressor_.reset();
   std::ranges::fill(near_power_, 0.0F);
-  std::ranges::fill(harm_, 0.0F);
   heard_level_ = others_heard_ = others_predicted_ = 0;
-  own_voice_ = ever_found_ = false;
+  own_voice_ = false;
   error_levels_ = {};
   active_ = learnt_ = described_ = false;
   frames_ = sounding_frames_ = 0;
@@ -164,33 +158,14 @@ void EchoCanceller::subtract(const Frames& heard) noexcept {
 void EchoCanceller::weigh() noexcept {
   const auto microphones = static_cast<float>(error_.size());
   const float smoothing = grid_.smoothing(near_smoothing_s);
-  const float timing = clock_.phase_variance();
   simd::vectorised(grid_.row_size, [&, &misfit = path_.uncertainty()](int bin) {
-    const float mistimed = std::min(1.0F, timing * static_cast<float>(bin * bin)) * echo_power_[bin];
-    uncertainty_[bin] = microphones * misfit[bin] + mistimed;
+    uncertainty_[bin] = microphones * misfit[bin];
     near_power_[bin] += smoothing * (error_power_[bin] - near_power_[bin]);
     weights_[bin] = microphones / (uncertainty_[bin] + near_caution * near_power_[bin] + least_power);
   });
 }
 
-/// A change that shows in a few bins only, as under a held tone, escapes the change meter.
-void EchoCanceller::rescue_bands() noexcept {
-  const auto step = static_cast<float>(grid_.hop_s() / harm_s);
-  simd::dispatch([&](auto) {
-    for (int group = 0; group < std::ssize(harm_); ++group) {
-      const float excess = simd::sum(group_width, [&, first = group * group_width](int lane) {
-        return error_power_[first + lane] - harmful_growth * heard_power_[first + lane];
-      });
-      harm_[group] = std::max(0.0F, harm_[group] + (excess > 0 ? step : -step));
-      if (harm_[group] < 1) continue;
-      path_.doubt_group(group);
-      harm_[group] = 0;
-    }
-  });
-}
-
 void EchoCanceller::learn() noexcept {
-  if (!lock_.mutual()) rescue_bands();
   path_.correct(error_, weights_);
   own_voice_ = lock_.mutual() && total_of(error_power_) > mutual_left * total_of(heard_power_);
   if (!own_voice_) {
@@ -300,7 +275,6 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   if (frame_is_whole() || muted) describer_.follow_noise(result_power_);
   if (frame_is_whole() && (subtracts || resting()))
     suppressor_.hear_between_echoes(describer_.noise_floor(), echo_power_);
-  ever_found_ = ever_found_ || found();
   described_ = !muted && !resting();
   if (!described_) return subtracts ? &result_ : nullptr;
 
@@ -308,8 +282,7 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   describer_.describe(
       {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
   if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), others_ * strength);
-  const bool suppresses =
-      strength > 0 && (subtracts || suppressor_.estimate().echo > (ever_found_ ? sure_of_echo : sure_of_first_echo));
+  const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
   if (suppresses) suppress();
   return subtracts || suppresses ? &result_ : nullptr;
 }

@@ -45,7 +45,6 @@ class EchoCanceller : public Sliced {
   void subtract(const Frames& heard) noexcept;
   void weigh() noexcept;
   void learn() noexcept;
-  void rescue_bands() noexcept;
   void limit(float most_growth) noexcept;
   bool cancel_linearly(const Frames& heard) noexcept;
   float share_of_others() noexcept;
@@ -70,8 +69,6 @@ class EchoCanceller : public Sliced {
   /// Summed over the microphones. `near_power_` is what the path filter takes for the near side's sound.
   Buffer heard_power_, echo_power_, error_power_, near_power_, result_power_;
   Buffer uncertainty_, weights_;
-  /// For each group of bins, from 0 to 1: for how long the filter has made things worse.
-  Buffer harm_;
   /// Smoothed, and summed over the bins.
   float heard_level_ = 0, others_heard_ = 0, others_predicted_ = 0;
   /// How much of the prediction is really heard: under 1 where it is the near voice, by way of the reference.
@@ -81,7 +78,6 @@ class EchoCanceller : public Sliced {
   bool active_ = false, learnt_ = false, described_ = false;
   /// Whether the near voice sounds, and is in the reference too.
   bool own_voice_ = false;
-  bool ever_found_ = false;
   int sounding_frames_ = 0;
   int64_t frames_ = 0;
 };

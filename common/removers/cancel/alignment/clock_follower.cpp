@@ -71,8 +71,4 @@ void ClockFollower::coast(double frames) noexcept {
   covariance_ += frames * speed_variance_;
 }
 
-float ClockFollower::phase_variance() const noexcept {
-  return static_cast<float>(squared(2 * std::numbers::pi * grid_.hz_of(1)) * offset_variance_);
-}
-
 }  // namespace echoform::cancel

@@ -20,8 +20,6 @@ class ClockFollower {
 
   /// In samples since the restart.
   [[nodiscard]] double offset() const noexcept { return offset_s_ * grid_.rate; }
-  /// Of the error in the phase of the first bin, in radians squared.
-  [[nodiscard]] float phase_variance() const noexcept;
 
  private:
   Grid grid_;

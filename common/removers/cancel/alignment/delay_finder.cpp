@@ -10,8 +10,6 @@ namespace {
 
 /// Calls carry little above this.
 constexpr double search_hz = 7000;
-/// Small loudspeakers play little under this, so it would mislead the ratio of powers.
-constexpr double bass_hz = 300;
 /// How long a faint echo is gathered.
 constexpr double gathering_s = 3;
 /// The share that each frame forgets besides, for each unit of the best peak's strength, so that a clear echo soon
@@ -56,12 +54,11 @@ int DelayFinder::lag_of(double delay) const noexcept {
   return std::clamp(static_cast<int>(std::lround(delay / grid_.hop())), 0, lags() - 1);
 }
 
-/// Returns the frame's power above the bass.
+/// Returns the frame's power.
 float DelayFinder::whiten(const Frame& frame, Frame& phases) const noexcept {
   simd::vectorised(
       bins_, [&](int bin) { phases.set(bin, frame.at(bin) * (1 / std::sqrt(power(frame.at(bin)) + least_power))); });
-  const int bass = grid_.bin_at(bass_hz);
-  return simd::vectorised_sum(bins_ - bass, [&](int bin) { return power(frame.at(bin + bass)); });
+  return simd::vectorised_sum(bins_, [&](int bin) { return power(frame.at(bin)); });
 }
 
 void DelayFinder::gather(const Frame& microphone, const Frame& reference, bool hasty) noexcept {

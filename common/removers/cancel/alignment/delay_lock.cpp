@@ -11,8 +11,6 @@ constexpr float sure_strength = 80;
 constexpr float kept_strength = 40;
 /// Rules out tones, which correlate at any delay. Higher would also rule out a microphone far into the room.
 constexpr float sure_sharpness = 15;
-/// Smaller steps of the delay are left to the path filter and the clock follower.
-constexpr double least_jump_s = 160e-6;
 /// How much stronger a new peak must be than the one that is held.
 constexpr float jump_strength_ratio = 2;
 
@@ -24,30 +22,22 @@ constexpr float lost_lag = 0.1F;
 /// How long after that a new delay is looked for, although the filter may make some headway at the old one.
 constexpr double lost_s = 0.5;
 
-/// How long the echo may be missing before it is given up. A new lock has little credit, and earns the rest.
-constexpr double first_patience_s = 0.3;
-constexpr double most_patience_s = 3;
+/// How long the echo may be missing before it is given up.
+constexpr double patience_s = 3;
+/// A microphone with this many times the power that the path explains cannot show that its echo is missing.
+constexpr float drowning_ratio = 10;
 
 /// The first guess at the gain comes from a few frames, which may be mostly the near voice. It is replaced if it turns
-/// out this many times too high before the filter has worked for a while, or at any time if it is too low to catch up.
+/// out this many times too high before the filter has worked for a while.
 constexpr double young_guess_s = 0.5;
 constexpr float too_high_ratio = 5;
-constexpr float too_low_ratio = 10;
-constexpr float too_low_lag = 0.2F;
 constexpr float least_gain = 0.01F;
 constexpr float most_gain = 1e4F;
 
 /// How long the near side may listen before the reference counts as a loudspeaker's again.
 constexpr double mutual_memory_s = 120;
 
-/// Few echoes are later than this, so such a peak must be so many times stronger.
-constexpr double usual_delay_s = 0.52;
-constexpr float late_doubt = 2;
-
-bool is_sure(const DelayFinder::Peak& peak, double rate) {
-  const float doubt = peak.delay > usual_delay_s * rate ? late_doubt : 1;
-  return peak.strength > doubt * sure_strength && peak.sharpness > doubt * sure_sharpness;
-}
+bool is_sure(const DelayFinder::Peak& peak) { return peak.strength > sure_strength && peak.sharpness > sure_sharpness; }
 
 }  // namespace
 
@@ -66,18 +56,15 @@ void DelayLock::guess_gain() noexcept {
 
 DelayLock::Verdict DelayLock::review(bool echo_heard, const Progress& progress) noexcept {
   const float surprise = likely_gain() / gain_;
-  // While the far side is quiet, or the near side much louder, a missing echo proves nothing.
-  const bool drowned = surprise > too_low_ratio;
   if (echo_heard) {
-    patience_ = std::min(patience_ + 2, grid_.hops_in(most_patience_s));
-  } else if (!drowned && --patience_ == 0) {
+    patience_ = grid_.hops_in(patience_s);
+  } else if (surprise < drowning_ratio && --patience_ == 0) {
     locked_ = false;
     return Verdict::carry_on;
   }
   if (progress.left < failing_left) young_frames_ = std::max(young_frames_ - 1, 0);
-  const bool too_low = drowned && progress.left > failing_left && progress.lag > too_low_lag;
   const bool too_high = young_frames_ > 0 && surprise * too_high_ratio < 1;
-  if (!too_low && !too_high) return Verdict::carry_on;
+  if (!too_high) return Verdict::carry_on;
   guess_gain();
   return Verdict::new_gain;
 }
@@ -90,23 +77,21 @@ DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& refer
   const bool lost = lost_frames_ > 0;
   finder_.update(microphone, reference, lost);
   const DelayFinder::Peak best = finder_.best();
-  const bool leads = is_sure(leading(), grid_.rate) && leading().strength > best.strength;
+  const bool leads = is_sure(leading()) && leading().strength > best.strength;
   mutual_frames_ = leads ? grid_.hops_in(mutual_memory_s) : std::max(mutual_frames_ - 1, 0);
-  const bool sure = is_sure(best, grid_.rate) && !leads;
-  const double delay = std::max(best.delay, 0.0);
+  const bool sure = is_sure(best) && !leads;
   if (locked_) {
     const float held_strength = finder_.near(progress.delay).strength;
     const bool failing = lost || progress.left > failing_left;
-    const bool elsewhere = std::abs(delay - progress.delay) > least_jump_s * grid_.rate;
     const bool outdone = best.strength > jump_strength_ratio * held_strength && (lost || held_strength < kept_strength);
-    const bool jumps = sure && failing && elsewhere && outdone;
+    const bool jumps = sure && failing && outdone;
     if (!jumps) return mutual() ? Verdict::carry_on : review(held_strength > kept_strength || !failing, progress);
   }
   if (!sure) return Verdict::carry_on;
   locked_ = true;
-  delay_ = static_cast<int>(std::lround(delay));
+  delay_ = static_cast<int>(std::lround(std::max(best.delay, 0.0)));
   lost_frames_ = 0;
-  patience_ = grid_.hops_in(first_patience_s);
+  patience_ = grid_.hops_in(patience_s);
   guess_gain();
   return Verdict::new_delay;
 }

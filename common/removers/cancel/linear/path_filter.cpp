@@ -32,8 +32,6 @@ constexpr double profile_rt60_s = 0.8;
 
 /// A change moves each tap by its own power, and by this share of what is expected of it.
 constexpr float shared_change = 0.3F;
-/// A bin in which no path is known changes as if it had this share of the likely gain.
-constexpr float unknown_path_share = 0.03F;
 /// Each variance also grows by this share, which outweighs the rounding errors and keeps the covariance positive.
 constexpr float rounding_margin = 1e-5F;
 
@@ -121,7 +119,7 @@ void PathFilter::prepare_lanes(Group& group, int lane, Played played_at, float c
   const auto load = [bin](const Frame& frame) { return Bins::load(&frame.real[bin], &frame.imaginary[bin]); };
   const auto norm = [](const Bins& z) { return z.real * z.real + z.imaginary * z.imaginary; };
   const Floats weight = Lanes::load(&weights_[bin]);
-  const Floats scale = Lanes::load(&path_power_[bin]) + unknown_path_share * gain_;
+  const Floats scale = Lanes::load(&path_power_[bin]);
   const Floats most = scale + gain_;
   std::array<Bins, max_channels> echo{}, correction{};
   for (int k = 0; k < microphones_; ++k) correction[k] = load(steps_[k]);

@@ -29,8 +29,6 @@ class PathFilter {
   void reset() noexcept;
   /// Keeps the path as a guess, but is ready for any other whose power gain is about `gain`.
   void doubt(float gain) noexcept;
-  /// The same for one group of bins, with the last gain.
-  void doubt_group(int group) noexcept { doubt(groups_[group]); }
 
   /// Leaves out the sources after the first `count`, which must be silent.
   void use_sources(int count) noexcept;

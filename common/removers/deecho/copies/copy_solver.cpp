@@ -14,6 +14,7 @@ constexpr int middle = Copy::length - 1;
 constexpr int plain_taps = 2 * Copy::lead + 1;
 /// The Slicer's cost of one product in a sum, in nanoseconds.
 constexpr double tap_product_cost = 0.25;
+constexpr double peak_cost_per_tap = 75;
 
 /// A slope with less curvature than this was taken on silence.
 constexpr double least_curvature = 1e-3;
@@ -119,8 +120,7 @@ Task<CopySolver::Filter> CopySolver::fit_free(int count, double ridge, const Fil
   co_return filter;
 }
 
-Task<double> CopySolver::step(const CopySlope& slope, Copy& copy, int most_taps) {
-  if (!(slope.curvature[0] > least_curvature)) co_return 0;
+Task<double> CopySolver::aim(const CopySlope& slope, const Copy& copy) {
   std::reverse_copy(slope.curvature.begin(), slope.curvature.end(), band_.begin());
   std::copy(slope.curvature.begin(), slope.curvature.end(), &band_[middle]);
   Filter filter{copy.first_tap() + copy.tap_count()};
@@ -129,44 +129,52 @@ Task<double> CopySolver::step(const CopySlope& slope, Copy& copy, int most_taps)
     target_[j] = row_times(j, filter) + slope.gradient[j];
     co_await slicer.spend(tap_product_cost * filter.count);
   }
-  const double score_before = co_await score(filter);
+  co_return co_await score(filter);
+}
 
-  const PlainFit plain = co_await fit_plain(copy.delay - copy.start);
+Task<bool> CopySolver::add_colour(const PlainFit& plain, int count, int start, double unsettled, Choice& best) {
   Filter prior{plain_taps};
   for (int j = 0; j < plain_taps; ++j)
     prior.taps[j] = plain.gain * windowed_sinc(j - plain.offset, Copy::sinc_half_width);
+  const double least_saving = count * (best.copy.coloured() ? least_saving_per_late_tap : least_saving_per_tap);
+  const double least_share = best.copy.coloured() ? 0 : least_colour_share;
+  bool needs_colour = false;
+  for (double ridge = lowest_ridge; ridge < highest_ridge; ridge *= ridge_ratio) {
+    const Filter filter = co_await fit_free(count, ridge, prior);
+    const double free_score = co_await score(filter);
+    if (!(free_score - best.score > std::max(least_saving + least_share * free_score, unsettled))) break;
 
-  Copy best = Copy::plain(copy.start + plain.offset, static_cast<float>(plain.gain));
-  double best_score = plain.score;
+    Copy::Taps taps;
+    std::ranges::transform(filter.taps, taps.begin(), [](double tap) { return static_cast<float>(tap); });
+    const float peak = peak_gain(std::span(taps).first(count));
+    co_await slicer.spend(peak_cost_per_tap * count);
+    needs_colour = needs_colour || peak < most_coloured_gain;
+    if (peak * peak_margin(count) > highest_sane_peak(plain.gain)) continue;
+    const float gain = plain.gain < 0 ? -peak : peak;
+    best = {{.delay = best.copy.delay, .gain = gain, .filter_taps = count, .start = start, .taps = taps}, free_score};
+    break;
+  }
+  co_return needs_colour;
+}
+
+Task<double> CopySolver::step(const CopySlope& slope, Copy& copy, int most_taps) {
+  if (!(slope.curvature[0] > least_curvature)) co_return 0;
+  const double score_before = co_await aim(slope, copy);
+  const PlainFit plain = co_await fit_plain(copy.delay - copy.start);
+  Choice best{Copy::plain(copy.start + plain.offset, static_cast<float>(plain.gain)), plain.score};
+  const bool may_ring = !copy.coloured() && std::abs(plain.gain) > ringing_gain;
+  const double unsettled = may_ring ? 2 * (plain.score - score_before) : 0;
   bool needs_colour = false;
   for (const int count : {Copy::short_length, slope.taps}) {
     if (count > most_taps || std::abs(plain.gain) > most_gain_to_colour) break;
-    const double least_saving = best.coloured() ? least_saving_per_late_tap * count : least_saving_per_tap * count;
-    const double least_share = best.coloured() ? 0 : least_colour_share;
-    for (double ridge = lowest_ridge; ridge < highest_ridge; ridge *= ridge_ratio) {
-      filter = co_await fit_free(count, ridge, prior);
-      const double free_score = co_await score(filter);
-      if (!(free_score - best_score > least_saving + least_share * free_score)) break;
-      const bool still_settling = free_score - best_score < 2 * (plain.score - score_before);
-      if (!copy.coloured() && std::abs(plain.gain) > ringing_gain && still_settling) break;
-
-      Copy::Taps taps;
-      std::ranges::transform(filter.taps, taps.begin(), [](double tap) { return static_cast<float>(tap); });
-      const float peak = peak_gain(std::span(taps).first(count));
-      co_await slicer.spend(75.0 * count);
-      needs_colour = needs_colour || peak < most_coloured_gain;
-      if (peak * peak_margin(count) > highest_sane_peak(plain.gain)) continue;
-      const float gain = plain.gain < 0 ? -peak : peak;
-      best = {.delay = best.delay, .gain = gain, .filter_taps = count, .start = copy.start, .taps = taps};
-      best_score = free_score;
-      break;
-    }
-    if (!best.coloured() && !needs_colour) break;
+    const bool wants_colour = co_await add_colour(plain, count, copy.start, unsettled, best);
+    needs_colour = needs_colour || wants_colour;
+    if (!best.copy.coloured() && !needs_colour) break;
   }
   // The old filter stays if no sane new one was found, and a plain copy would be worse.
-  if (needs_colour && best_score < score_before && best.filter_taps < copy.filter_taps) co_return 0;
-  copy = best;
-  co_return best_score - score_before;
+  if (needs_colour && best.score < score_before && best.copy.filter_taps < copy.filter_taps) co_return 0;
+  copy = best.copy;
+  co_return best.score - score_before;
 }
 
 }  // namespace echoform

@@ -33,6 +33,16 @@ class CopySolver : public Sliced {
     Vector taps{};
   };
 
+  struct Choice {
+    Copy copy;
+    double score;
+  };
+
+  /// Takes the slope in, and returns the score of the copy as it is.
+  Task<double> aim(const CopySlope& slope, const Copy& copy);
+  /// Puts a filter of `count` taps in `best` if it is sane and saves more than the plain fit's `unsettled` part.
+  /// Returns whether any stable filter was clearly better.
+  Task<bool> add_colour(const PlainFit& plain, int count, int start, double unsettled, Choice& best);
   /// The cost saved by these taps over none.
   Task<double> score(const Filter& filter);
   [[nodiscard]] double row_times(int row, const Filter& filter) const noexcept;

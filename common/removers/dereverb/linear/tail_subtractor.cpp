@@ -12,14 +12,8 @@ constexpr double mean_power_s = 0.4;
 
 /// Shorter notices sooner that the talker has moved; longer gives a steadier trust.
 constexpr double trust_memory_s = 0.7;
-/// A regression on a noisy prediction comes out low, so it is raised by this factor.
-constexpr float trust_boost = 1.1F;
 /// A prediction this faint against the variance earns no trust.
 constexpr float faintest_trusted_tail = 1e-3F;
-
-/// When trust at this frequency falls to 0, the filter forgets this many times faster, on top of its usual pace.
-constexpr double telling_hz = 750;
-constexpr float doubtful_forgetting = 15;
 
 constexpr double endless_credit = 1e18;
 
@@ -119,7 +113,7 @@ void TailSubtractor::weigh_trust() noexcept {
     mean_shared_[band] += pace * (weighted_sum(&shared_power_[first]) - mean_shared_[band]);
     mean_tail_[band] += pace * (weighted_sum(&tail_power_[first]) - mean_tail_[band]);
     const float slope = mean_shared_[band] / (mean_tail_[band] + faintest_trusted_tail);
-    std::fill_n(&trust_[first], band_bins, std::clamp(trust_boost * slope, 0.0F, 1.0F));
+    std::fill_n(&trust_[first], band_bins, std::clamp(slope, 0.0F, 1.0F));
   }
   std::fill_n(trust_.begin(), framing_.bin_at(lowest_voice_hz), 0.0F);
 }
@@ -133,11 +127,7 @@ void TailSubtractor::start_learning() noexcept {
   float* variances = variances_.data();
   simd::vectorised(bins_, [=](int k) { variances[k] += least_variance_share * mean[k] + least_power; });
   weigh_trust();
-  if (is_music_) return;
-
-  const float doubt = 1 - trust_[framing_.bin_at(telling_hz)];
-  const float forgetting = framing_.smoothing(memory_.filter_s) * (1 + doubtful_forgetting * doubt * doubt);
-  learning_ = predictor_.learn(input_, variances_.data(), forgetting);
+  if (!is_music_) learning_ = predictor_.learn(input_, variances_.data(), framing_.smoothing(memory_.filter_s));
 }
 
 }  // namespace echoform

@@ -76,21 +76,12 @@ void Flanger::sweep(size_t channel, int frames) noexcept {
 /// Takes as many frames at once as the delay allows.
 template <class Lanes>
 void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
-  const auto take = [&]<class Width>(Width, int first) {
-    float* head = line.head();
-    int frame = first;
-    for (; frame + Width::count <= frames && tap_.can_read(frame, Width::count, frame - first); frame += Width::count) {
-      const auto delayed = tap_.read<Width>(line, frame, frame - first);
-      Width::store(&delayed_[frame], delayed);
-      Width::store(head + frame - first, Width::load(in + frame) + Width::load(&feedbacks_[frame]) * delayed);
-    }
-    line.advance(frame - first);
-    return frame - first;
-  };
-  for (int frame = 0, taken = 0; frame < frames; frame += taken) {
-    taken = take(Lanes(), frame);
-    if (taken == 0) taken = take(simd::Lanes<4>(), frame);
-    if (taken == 0) taken = take(simd::Lanes<1>(), frame);
+  for (int done = 0, count = 0; done < frames; done += count) {
+    count = tap_.readable(done, frames - done);
+    tap_.read<Lanes>(line, done, done + count, done, delayed_.data());
+    simd::for_each(count, [head = line.head(), fresh = in + done, gains = &feedbacks_[done],
+                           delayed = &delayed_[done]](int i) { head[i] = fresh[i] + gains[i] * delayed[i]; });
+    line.advance(count);
   }
 }
 

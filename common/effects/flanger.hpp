@@ -40,7 +40,8 @@ class Flanger {
   int age_ = 0, grid_phase_ = 0;
   Ramp shortest_, swing_, stereo_turns_, feedback_, mix_;
   MovingTap tap_;
-  Scratch delayed_{}, feedbacks_{};
+  Scratch feedbacks_{};
+  alignas(64) std::array<float, max_frames + simd::max_lanes> delayed_{};
 };
 
 }  // namespace echoform

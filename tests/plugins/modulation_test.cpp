@@ -1,6 +1,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "common/blocks/delay/moving_tap.hpp"
 #include "tests/support/rig.hpp"
@@ -48,17 +49,26 @@ BOOST_AUTO_TEST_CASE(ten_kilohertz_loses_under_half_a_db_at_the_worst_fraction) 
   BOOST_TEST(db(std::pow(magnitude_at(response, 10000, 48000), 2)) > -0.5);
 }
 
-BOOST_AUTO_TEST_CASE(a_moving_tap_reads_alike_at_every_vector_width) {
+BOOST_AUTO_TEST_CASE(a_moving_tap_gives_lagranges_value_at_every_vector_width) {
+  const Signal sound = noise(size_t{4} * max_frames);
   DelayLine line(1000);
-  for (unsigned seed = 0; seed < 4; ++seed) line.write(noise(max_frames, seed).data(), max_frames);
+  for (size_t at = 0; at < sound.size(); at += max_frames) line.write(&sound[at], max_frames);
   MovingTap tap;
-  for (int i = 0; i < max_frames; ++i) tap.set(i, 500 + 38 * std::sin(i / 40.0));
-  Signals read(4, Signal(max_frames));
-  tap.read_all<simd::Lanes<1>>(line, max_frames, 0, read[0].data());
-  tap.read_all<simd::Lanes<4>>(line, max_frames, 0, read[1].data());
-  tap.read_all<simd::Lanes<8>>(line, max_frames, 0, read[2].data());
-  tap.read_all<simd::Lanes<16>>(line, max_frames, 0, read[3].data());
-  BOOST_TEST((read == Signals(4, read[0])));
+  Signal expected(max_frames);
+  for (int i = 0; i < max_frames; ++i) {
+    const double delay = 500 + 38 * std::sin(i / 40.0);
+    tap.set(i, delay);
+    const double place = static_cast<double>(sound.size()) + i - delay;
+    const auto whole = static_cast<size_t>(place);
+    const auto weights = lagrange_weights(static_cast<float>(place - std::floor(place)));
+    expected[i] = std::inner_product(weights.begin(), weights.end(), &sound[whole - 2], 0.0F);
+  }
+  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
+    simd::lanes = lanes;
+    Signal read(max_frames);
+    simd::dispatch([&]<class Lanes>(Lanes) { tap.read<Lanes>(line, 0, max_frames, 0, read.data()); });
+    BOOST_TEST(sdr(expected, read) > 120, lanes << " lanes");
+  }
 }
 
 BOOST_AUTO_TEST_CASE(a_chorus_voice_wanders_smoothly_within_10_to_25_ms) {

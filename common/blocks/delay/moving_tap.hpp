@@ -21,14 +21,25 @@ class MovingTap {
     fraction_[frame] = static_cast<float>(delay - static_cast<Number>(whole_[frame]));
   }
 
-  /// Whether `count` frames from `frame` on depend only on samples in the line. `ahead` is as for `read`.
-  [[nodiscard]] bool can_read(int frame, int count, int ahead) const noexcept {
-    return whole_[frame + count - 1] >= ahead + count - 1 + least_delay;
+  /// How many frames from `first` on, up to `most`, need only samples that the line holds before `first`.
+  [[nodiscard]] int readable(int first, int most) const noexcept {
+    int count = std::min(most, whole_[first] + 1 - least_delay);
+    while (whole_[first + count - 1] + 1 - least_delay < count) --count;
+    return count;
   }
 
-  /// Interpolates one vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
+  /// Reads the frames from `first` to `end`, none of which needs a sample that is yet to be written. The line holds the
+  /// input of the frames before `written`. `out` takes whole vectors, from `out[first]` on.
   template <class Lanes>
-  [[nodiscard]] typename Lanes::Floats read(const DelayLine& line, int frame, int ahead) const noexcept {
+  void read(const DelayLine& line, int first, int end, int written, float* out) const noexcept {
+    for (int frame = first; frame < end; frame += Lanes::count)
+      Lanes::store(out + frame, interpolate<Lanes>(line, frame, frame - written));
+  }
+
+ private:
+  /// One vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
+  template <class Lanes>
+  [[nodiscard]] typename Lanes::Floats interpolate(const DelayLine& line, int frame, int ahead) const noexcept {
     const float* oldest = line.past(whole_[frame] + least_delay - ahead);
     typename Lanes::Floats points[lagrange_points];
     if (stays_on_one_sample(frame, Lanes::count)) {
@@ -44,25 +55,9 @@ class MovingTap {
       for (int k = 0; k < lagrange_points; ++k)
         points[k] = Lanes::pick(Lanes::load(oldest + k), Lanes::load(oldest + k + Lanes::count), places);
     }
-    const auto weights = lagrange_weights(1 - Lanes::load(&fraction_[frame]));
-    auto sum = weights[0] * points[0];
-#pragma GCC unroll 5
-    for (int k = 1; k < lagrange_points; ++k) sum += weights[k] * points[k];
-    return sum;
+    return lagrange_at(1 - Lanes::load(&fraction_[frame]), points);
   }
 
-  /// Reads a run of frames, none of which needs a sample that is yet to be written. The line already holds the input
-  /// of the first `written` of them.
-  template <class Lanes>
-  void read_all(const DelayLine& line, int frames, int written, float* out) const noexcept {
-    using One = simd::Lanes<1>;
-    int frame = 0;
-    for (; frame + Lanes::count <= frames; frame += Lanes::count)
-      Lanes::store(out + frame, read<Lanes>(line, frame, frame - written));
-    for (; frame < frames; ++frame) One::store(out + frame, read<One>(line, frame, frame - written));
-  }
-
- private:
   /// Whether the whole part of the delay is the same in all these frames, as it mostly is. It compares two at a time.
   [[nodiscard]] bool stays_on_one_sample(int frame, int count) const noexcept {
     const uint64_t twice = static_cast<uint64_t>(whole_[frame]) * 0x100000001U;
@@ -76,8 +71,9 @@ class MovingTap {
     return differences == 0;
   }
 
-  alignas(64) std::array<int, max_frames> whole_{};
-  Scratch fraction_{};
+  /// A vector may start at any frame.
+  alignas(64) std::array<int, max_frames + simd::max_lanes> whole_{};
+  alignas(64) std::array<float, max_frames + simd::max_lanes> fraction_{};
 };
 
 }  // namespace echoform

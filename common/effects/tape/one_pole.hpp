@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 
+#include "common/blocks/vector/fused.hpp"
 #include "common/blocks/vector/simd.hpp"
 
 namespace echoform::tape {
@@ -71,10 +72,10 @@ class OnePole {
       for (int k = 0; k < stages; ++k) {
         const Floats earlier = Lanes::window(past[k], value, Lanes::count - (1 << k));
         remember(past[k], value, count);
-        value += power * earlier;
+        simd::add_product(value, power, earlier);
         power *= power;
       }
-      value = (1 - pole) * value + power * past[stages];
+      value = simd::multiply_add(power, past[stages], (1 - pole) * value);
       remember(past[stages], value, count);
       return value;
     }

@@ -4,6 +4,7 @@
 #include "common/measure/acoustics.hpp"
 #include "common/measure/levels.hpp"
 #include "common/measure/spectra.hpp"
+#include "common/offline/deecho/textbook.hpp"
 #include "tests/support/echoes.hpp"
 
 namespace echoform::test {
@@ -123,6 +124,18 @@ BOOST_AUTO_TEST_CASE(loudness_follows_bs_1770) {
     BOOST_TEST(std::abs(levels.loudness_lufs.value() + 3.01) < 0.1);
     BOOST_TEST(std::abs(levels.peak_dbfs.value()) < 0.001);
     BOOST_TEST(levels.loudest_start >= 20 * rate);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_autocorrelation_is_the_sum_of_products_over_all_channels) {
+  const Signals channels{noise(1000, 1), noise(1000, 2)};
+  const auto sums = autocorrelation(MemoryTrack(channels, 8000), 128, [](double) {});
+  for (const size_t lag : {0, 1, 77, 127}) {
+    double expected = 0;
+    for (const Signal& x : channels) {
+      for (size_t i = lag; i < x.size(); ++i) expected += static_cast<double>(x[i] * x[i - lag]);
+    }
+    BOOST_TEST(std::abs(sums.at(lag) - expected) < 1e-5 * sums[0], lag);
   }
 }
 

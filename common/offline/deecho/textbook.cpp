@@ -8,26 +8,30 @@
 
 namespace echoform {
 
+/// Each piece is correlated with itself and the one before. Delayed by half the transform, a spectrum's odd bins change
+/// their sign, so one transform a piece will do.
 std::vector<double> autocorrelation(const Track& track, int lags, const ProgressCallback& progress) {
   const auto piece = static_cast<int>(std::bit_ceil<unsigned>(lags));
   const RealFft fft(2 * piece);
   Buffer samples(fft.size());
-  Spectrum whole(fft.bins());
-  Spectrum first(fft.bins());
-  std::vector<double> sums(lags);
+  Spectrum now(fft.bins());
+  std::vector<Spectrum> before(track.channels(), now);
+  std::vector<std::complex<double>> sums(fft.bins());
   for (int64_t start = 0; start < track.frames(); start += piece) {
     progress(static_cast<double>(start) / static_cast<double>(track.frames()));
     for (int channel = 0; channel < track.channels(); ++channel) {
-      track.read(channel, start, samples);
-      fft.forward(samples.data(), whole.data());
-      std::fill(samples.begin() + piece, samples.end(), 0.0F);
-      fft.forward(samples.data(), first.data());
-      for (int k = 0; k < fft.bins(); ++k) whole[k] = times(whole[k], std::conj(first[k]));
-      fft.inverse(whole.data(), samples.data());
-      for (int lag = 0; lag < lags; ++lag) sums[lag] += static_cast<double>(samples[lag]) / fft.size();
+      track.read(channel, start, std::span(samples).first(piece));
+      fft.forward(samples.data(), now.data());
+      for (int k = 0; k < fft.bins(); ++k) {
+        const float sign = k % 2 == 0 ? 1 : -1;
+        sums[k] += times(now[k], std::conj(now[k] + sign * before[channel][k]));
+      }
+      now.swap(before[channel]);
     }
   }
-  return sums;
+  std::ranges::transform(sums, now.begin(), [&](auto sum) { return Complex(sum / static_cast<double>(fft.size())); });
+  fft.inverse(now.data(), samples.data());
+  return {samples.begin(), samples.begin() + lags};
 }
 
 double textbook_strength(double at_zero, double at_delay) {

@@ -7,6 +7,7 @@ core_sources += files(
   'cancel/echo_canceller.cpp',
   'cancel/filter_bank.cpp',
   'cancel/linear/change_meter.cpp',
+  'cancel/linear/crosstalk.cpp',
   'cancel/linear/loudspeaker_curve.cpp',
   'cancel/linear/path_filter.cpp',
   'cancel/learned/features.cpp',

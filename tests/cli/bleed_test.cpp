@@ -56,6 +56,42 @@ BOOST_AUTO_TEST_CASE(bleed_that_a_resonance_makes_louder_than_the_voice_goes_and
   BOOST_TEST(sdr(seconds_of(talk.host, rate, 1, 4.5), seconds_of(host, rate, 1, 4.5)) > 25);
 }
 
+BOOST_AUTO_TEST_CASE(cancel_spares_the_part_of_the_reference_that_is_the_talkers_own_voice) {
+  const Conversation talk(-6);
+  write_audio("host.wav", {{talk.heard[0]}, rate});
+  write_audio("guest.wav", {{talk.heard[1]}, rate});
+  succeed("echoform render host.wav out.wav --reference guest.wav cancel");
+  const Signal host = read_audio("out.wav").channels[0];
+  const auto sdr_of = [&](const Signal& sound, double from_s, double to_s) {
+    return sdr(seconds_of(talk.host, rate, from_s, to_s), seconds_of(sound, rate, from_s, to_s));
+  };
+  // Plain subtraction would add the host's own voice at -12 dB, by way of the guest's microphone.
+  BOOST_TEST(sdr_of(host, 17, 19) > 14);
+  BOOST_TEST(sdr_of(host, 14.5, 17) > 20);
+}
+
+BOOST_AUTO_TEST_CASE(cancel_keeps_what_it_has_learnt_while_two_guests_take_turns) {
+  constexpr size_t turn = size_t{3} * rate;
+  Signals voices;
+  for (size_t talker = 0; talker < 3; ++talker) {
+    voices.push_back(real_voice(static_cast<int>(talker), rate, 27));
+    for (size_t i = 0; i < voices[talker].size(); ++i) voices[talker][i] *= i / turn % 3 == talker ? 1.0F : 0.0F;
+  }
+  Signals heard = voices;
+  for (unsigned from = 0; from < 3; ++from) {
+    for (const unsigned to : {(from + 1) % 3, (from + 2) % 3}) {
+      const Signal way = delayed(box_room(3 * from + to + 1, rate, 0.4, 1.2), 20 + 30 * from);
+      heard[to] = mixed(heard[to], at_level(heard_through(voices[from], way), voices[from], -14));
+    }
+  }
+  write_audio("host.wav", {{heard[0]}, rate});
+  write_audio("guests.wav", {{heard[1], heard[2]}, rate});
+  succeed("echoform render host.wav out.wav --reference guests.wav cancel suppression=0");
+  const Signal host = read_audio("out.wav").channels[0];
+  for (const double turn_s : {21, 24})
+    BOOST_TEST(loss_db(heard[0], host, rate, turn_s + 0.3, turn_s + 1.5) > 10, turn_s);
+}
+
 BOOST_AUTO_TEST_CASE(separate_recorders_keep_their_own_rate_length_and_timing) {
   const Conversation talk;
   const auto on_other_recorder = [](const Signal& sound) {

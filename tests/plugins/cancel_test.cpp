@@ -235,7 +235,7 @@ Signals ordeal(std::mt19937& random) {
 
 BOOST_AUTO_TEST_CASE(tones_clipping_and_dropouts_never_make_it_diverge) {
   const char* asked = std::getenv("ECHOFORM_ORDEAL_MINUTES");
-  const size_t frames = (asked != nullptr ? std::stoul(asked) : 2) * 60 * second;
+  const size_t frames = (asked != nullptr ? std::stoul(asked) : 3) * 60 * second;
   std::mt19937 random(1);
   Rig rig("cancel", rate);
   double last_energy = 0;
@@ -249,6 +249,8 @@ BOOST_AUTO_TEST_CASE(tones_clipping_and_dropouts_never_make_it_diverge) {
     last_energy = energy(input[0]);
     done += output.size();
   }
+  // This echo is 4 ms later than the last. The filter copes with that, and must not start again when the near side
+  // talks.
   const Signal far = far_voice(10);
   const Signal near = starting_at(near_voice(10), rate, 7);
   const Signal microphone = mixed(echo_of(far, rate), near);

@@ -1,5 +1,6 @@
 #include "common/offline/bleed/session.hpp"
 
+#include <cmath>
 #include <stdexcept>
 
 #include "common/blocks/buffer.hpp"

@@ -20,12 +20,6 @@ constexpr float most_error_growth = 2;
 constexpr float most_noise_growth = 8;
 /// Where the reference hears the near voice too, the path is watched for change only while so little is left.
 constexpr float mutual_left = 0.3F;
-/// And its prediction is subtracted as far as it has been heard over this time, times the second figure, unless it is
-/// this faint.
-constexpr double others_smoothing_s = 0.06;
-constexpr float others_boldness = 1.5F;
-constexpr float faint_others = 0.02F;
-constexpr double voice_hz = 4000;
 /// Before the delay is found, the network acts only when it is this sure of an echo, since headphones must lose
 /// nothing.
 constexpr float sure_of_echo = 0.995F;
@@ -55,6 +49,7 @@ EchoCanceller::EchoCanceller(Slicer& its_slicer, const Grid& grid, FilterBank& b
       path_(grid, microphones),
       clock_(grid),
       change_(grid),
+      crosstalk_(grid),
       describer_(grid),
       suppressor_(grid, bank.noise_loss()),
       drift_(grid),
@@ -73,10 +68,11 @@ void EchoCanceller::reset() noexcept {
   path_.reset();
   clock_.reset();
   change_.reset();
+  crosstalk_.reset();
   describer_.reset();
   suppressor_.reset();
   std::ranges::fill(near_power_, 0.0F);
-  heard_level_ = others_heard_ = others_predicted_ = 0;
+  heard_level_ = 0;
   own_voice_ = false;
   error_levels_ = {};
   active_ = learnt_ = described_ = false;
@@ -198,35 +194,20 @@ void EchoCanceller::limit(float most_growth) noexcept {
   });
 }
 
-/// The near voice, by way of the reference, is in the prediction too. This is how much of that is really heard.
-float EchoCanceller::share_of_others() noexcept {
-  const Frame& echo = path_.echo()[0];
-  const int bins = grid_.bins_under(voice_hz);
-  const auto weighted_mean = [&](const Frame& other) {
-    const float sum = simd::vectorised_sum(bins, [&](int bin) {
-      return times(other.at(bin), std::conj(echo.at(bin))).real() /
-             (heard_power_[bin] + echo_power_[bin] + near_power_[bin] + least_power);
-    });
-    return sum / static_cast<float>(bins);
-  };
-  const float predicted = weighted_mean(echo);
-  const float pace = grid_.smoothing(others_smoothing_s);
-  others_heard_ += pace * (predicted + weighted_mean(error_[0]) - others_heard_);
-  others_predicted_ += pace * (predicted - others_predicted_);
-  return std::clamp(others_boldness * others_heard_ / (others_predicted_ + faint_others), 0.0F, 1.0F);
-}
-
 /// Returns false if the filter has overflowed. No input is known to do that, but a call must never end in NaN.
 bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
   if (!std::isfinite(total_of(error_power_) + total_of(path_.uncertainty()))) return false;
   weigh();
   if (learnt_) learn();
   describer_.compare(error_[0], path_.echo()[0]);
-  others_ = lock_.mutual() ? share_of_others() : 1;
-  const float kept = 1 - others_;
+  if (lock_.mutual()) {
+    crosstalk_.update(path_.echo()[0], error_[0], {heard_power_, echo_power_, error_power_, near_power_});
+  } else {
+    crosstalk_.rule_out();
+  }
   for (size_t k = 0; k < heard.size(); ++k) {
-    simd::vectorised(grid_.row_size, [&, kept, &echo = path_.echo()[k]](int bin) {
-      result_[k].set(bin, error_[k].at(bin) + kept * echo.at(bin));
+    simd::vectorised(grid_.row_size, [&, &own = crosstalk_.own(), &echo = path_.echo()[k]](int bin) {
+      result_[k].set(bin, error_[k].at(bin) + own[bin] * echo.at(bin));
     });
     drift_.delay(result_[k]);
   }
@@ -239,7 +220,7 @@ bool EchoCanceller::cancel_linearly(const Frames& heard) noexcept {
 /// For a frame from which nothing is subtracted.
 void EchoCanceller::pass(const Frames& heard) noexcept {
   result_ = heard;
-  others_ = 1;
+  crosstalk_.rule_out();
   result_power_ = near_power_ = heard_power_;
   clear_rows({&echo_power_, &uncertainty_});
 }
@@ -281,7 +262,9 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   const double likely_delay = found() ? delay() : lock_.best().delay;
   describer_.describe(
       {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
-  if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), others_ * strength);
+  // Even a small share of a deep cut would dull the near voice.
+  const float sure_of_others = crosstalk_.others() * crosstalk_.others();
+  if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), sure_of_others * strength);
   const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
   if (suppresses) suppress();
   return subtracts || suppresses ? &result_ : nullptr;

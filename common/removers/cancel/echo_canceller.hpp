@@ -6,6 +6,7 @@
 #include "common/removers/cancel/alignment/reference.hpp"
 #include "common/removers/cancel/learned/suppressor.hpp"
 #include "common/removers/cancel/linear/change_meter.hpp"
+#include "common/removers/cancel/linear/crosstalk.hpp"
 
 namespace echoform::cancel {
 
@@ -47,7 +48,6 @@ class EchoCanceller : public Sliced {
   void learn() noexcept;
   void limit(float most_growth) noexcept;
   bool cancel_linearly(const Frames& heard) noexcept;
-  float share_of_others() noexcept;
   void pass(const Frames& heard) noexcept;
   void suppress() noexcept;
 
@@ -60,6 +60,7 @@ class EchoCanceller : public Sliced {
   PathFilter path_;
   ClockFollower clock_;
   ChangeMeter change_;
+  Crosstalk crosstalk_;
   FeatureMaker describer_;
   Suppressor suppressor_;
   PhaseRamp drift_;
@@ -70,9 +71,7 @@ class EchoCanceller : public Sliced {
   Buffer heard_power_, echo_power_, error_power_, near_power_, result_power_;
   Buffer uncertainty_, weights_;
   /// Smoothed, and summed over the bins.
-  float heard_level_ = 0, others_heard_ = 0, others_predicted_ = 0;
-  /// How much of the prediction is really heard: under 1 where it is the near voice, by way of the reference.
-  float others_ = 1;
+  float heard_level_ = 0;
   std::array<float, max_channels> error_levels_{};
   /// Whether the path filter is at work on the coming frame, and whether it has learnt from the last.
   bool active_ = false, learnt_ = false, described_ = false;

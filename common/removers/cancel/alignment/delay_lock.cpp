@@ -36,6 +36,8 @@ constexpr float most_gain = 1e4F;
 
 /// How long the near side may listen before the reference counts as a loudspeaker's again.
 constexpr double mutual_memory_s = 120;
+/// Talkers round a table each have a delay, this close together. One filter holds them all.
+constexpr double widest_table_s = 0.015;
 
 bool is_sure(const DelayFinder::Peak& peak) { return peak.strength > sure_strength && peak.sharpness > sure_sharpness; }
 
@@ -84,7 +86,9 @@ DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& refer
     const float held_strength = finder_.near(progress.delay).strength;
     const bool failing = lost || progress.left > failing_left;
     const bool outdone = best.strength > jump_strength_ratio * held_strength && (lost || held_strength < kept_strength);
-    const bool jumps = sure && failing && outdone;
+    // It jumps even if the filter has coped, or it would do so when the near side next talks and it learns worst.
+    const bool is_next_talker = mutual() && std::abs(best.delay - progress.delay) < widest_table_s * grid_.rate;
+    const bool jumps = sure && outdone && !is_next_talker;
     if (!jumps) return mutual() ? Verdict::carry_on : review(held_strength > kept_strength || !failing, progress);
   }
   if (!sure) return Verdict::carry_on;

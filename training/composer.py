@@ -43,7 +43,7 @@ class Composer:
             x = (1 - turn) * x + turn * other
         if random.random() < WHISPERED:
             x = sounds.whispered(random, x, rate)
-        start_s = random.uniform(1, 4) if random.random() < LATE_START else max(random.uniform(-0.4, 0.8), 0)
+        start_s = random.uniform(1, 4) if random.random() < LATE_START else max(random.uniform(-0.4, 1.2), 0)
         x = np.r_[np.zeros(min(int(rate * start_s), samples // 2), "f4"), x][:samples]
         if random.random() < LONG_PAUSE and samples > 6 * rate:
             first = random.integers(samples // 2)

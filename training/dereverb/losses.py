@@ -21,6 +21,8 @@ PHASE_SHARE = 0.3
 PARTIAL_WEIGHT = 0.25
 # To leave some noise is a small fault beside deleting a tune that sounds like it.
 MUSIC_WEIGHT = 2
+# Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
+UNNOTICED_MUSIC_WEIGHT = 0.1
 SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
@@ -48,6 +50,8 @@ class Batch:
     taps: Tensor
     # [frame][lane][verdict]
     verdicts: Tensor
+    # [frame][lane]: whether it is live, and has only just started.
+    is_early: Tensor
 
 
 def patterns(bands: Tensor, speaking: Tensor) -> Tensor:
@@ -90,10 +94,10 @@ def lane_by_lane(errors: Tensor) -> Tensor:
 
 
 def lost_words(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
-    """In nats: how far frames of speech fall short, beyond what is harmless."""
+    """In nats: how far each frame of speech falls short, beyond what is harmless."""
     result, wanted = (powers @ BIN_SHARES for powers in (result_powers, wanted_powers))
     shortfall = (wanted / (HARMLESS_SHORTFALL * result + 1e-6) + 1e-6).log().relu()
-    return (shortfall * (wanted > LEAST_WORD_POWER)).mean()
+    return shortfall * (wanted > LEAST_WORD_POWER)
 
 
 def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Tensor) -> Complex:
@@ -126,15 +130,17 @@ compiled_compare = torch.compile(compare, dynamic=False)
 def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]:
     both, with_noise, with_room, wrong, *powers = compiled_compare(list(outputs.unbind()), batch.spectra, batch.taps)
     surprise = functional.binary_cross_entropy_with_logits(verdicts, batch.verdicts.clamp(min=0), reduction="none")
-    weights = 1 + (MUSIC_WEIGHT - 1) * batch.verdicts[:, :, 1]
+    music = batch.verdicts[:, :, 1]
+    counted = 1 - (1 - UNNOTICED_MUSIC_WEIGHT) * music * batch.is_early
+    weights = counted * (1 + (MUSIC_WEIGHT - 1) * music)
     terms = {
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
-        "lost": lost_words(*powers),
-        "snr": -10 * (wrong.mean(0) + LEAST_ERROR).log10().mean(),
+        "lost": (counted * lost_words(*powers)).mean(),
+        "snr": -10 * ((counted * wrong).mean(0) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),
         "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
-    cost = lane_by_lane(weights * both + PARTIAL_WEIGHT * (with_noise + with_room))
+    cost = lane_by_lane(weights * both + PARTIAL_WEIGHT * (with_noise + counted * with_room))
     cost = cost + LOST_WEIGHT * terms["lost"] + VERDICT_WEIGHT * terms["verdict"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

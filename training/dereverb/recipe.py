@@ -1,4 +1,5 @@
 """How the network of de-reverb is trained."""
+import torch
 from torch import Tensor
 
 from dereverb.examples import (CELLS, CHUNK_FRAMES, FEATURES, FILTERED_CELLS, SPECTRA, TAPS, VERDICTS, is_offline,
@@ -12,6 +13,8 @@ from recipe import Recipe
 
 # The first lanes of a batch hear their future, as `clean` does.
 OFFLINE_LANES = 5
+# Live, music has 0.7 s to be noticed.
+EARLY_FRAMES = 44
 
 
 def first_network() -> Network:
@@ -29,12 +32,20 @@ def planes(rows: Tensor, cells: int) -> Tensor:
     return rows.unflatten(2, (-1, 2, cells)).permute(2, 3, 0, 1, 4).contiguous().float()
 
 
+def early_frames(memories: list[Tensor]) -> Tensor:
+    """A lane has just started if its memory is blank."""
+    is_cold = (memories[1] == 0).all(1)
+    is_cold[:OFFLINE_LANES] = False
+    return is_cold & (torch.arange(CHUNK_FRAMES)[:, None] < EARLY_FRAMES)
+
+
 def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Tensor]:
     widths = [CELLS * FEATURES, SPECTRA * 2 * CELLS, TAPS * 2 * FILTERED_CELLS, VERDICTS]
     features, spectra, taps, verdicts = rows.split(widths, 2)
+    is_early = early_frames(memories)
     with quick_precision():
         outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, OFFLINE_LANES)
-    batch = Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float())
+    batch = Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float(), is_early)
     return losses(outputs.float(), odds.float(), batch)
 
 

@@ -73,7 +73,7 @@ Binned<float> mean_spectrum(const Track& track) {
   FrameAnalyser analyser(mean_frame_s, track.rate());
   Binned<float> mean = analyser.silence();
   const auto size = static_cast<int64_t>(analyser.samples.size());
-  const int64_t count = std::clamp<int64_t>(track.frames() / size, 1, most_mean_frames);
+  const int64_t count = std::clamp<int64_t>(2 * track.frames() / size, 1, most_mean_frames);
   for (int64_t k = 0; k < count; ++k) {
     const int64_t start = (track.frames() - size) * (2 * k + 1) / (2 * count);
     for (int channel = 0; channel < track.channels(); ++channel) {

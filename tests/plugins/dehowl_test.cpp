@@ -70,6 +70,13 @@ BOOST_AUTO_TEST_CASE(the_fader_can_be_pushed_by_the_margin_at_once_but_not_much_
   }
 }
 
+BOOST_AUTO_TEST_CASE(muting_the_microphone_raises_no_alarm) {
+  Rig rig("dehowl", rate);
+  Stage(rig, stage_path(1, rate)).perform(performed(real_voice(1, rate, 8)), 6);
+  rig.run(Signal(second));
+  BOOST_TEST((rig.get("loop") == 1 && rig.get("margin") > 0));
+}
+
 BOOST_AUTO_TEST_CASE(a_deep_bass_note_is_not_taken_for_feedback) {
   const Signal sound = performed(mixed(real_voice(1, rate, 10), sine(10 * second, 55, rate, 0.04F)));
   Rig rig("dehowl", rate);

@@ -71,6 +71,19 @@ BOOST_AUTO_TEST_CASE(a_moving_tap_gives_lagranges_value_at_every_vector_width) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_moving_tap_reads_no_further_than_what_is_written) {
+  MovingTap tap;
+  for (int i = 0; i < max_frames; ++i) tap.set(i, 3.5 + 0.4 * std::abs(i - 100));
+  for (int first = 0; first < max_frames; ++first) {
+    // Frame i reads up to two samples past the one before its place.
+    const auto needs_unwritten = [&](int i) {
+      return i - static_cast<int>(3.5 + 0.4 * std::abs(i - 100)) + 2 >= first;
+    };
+    const int count = tap.readable(first, max_frames - first);
+    BOOST_TEST((count > 0 && !needs_unwritten(first + count - 1)), first);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_chorus_voice_wanders_smoothly_within_10_to_25_ms) {
   // A delayed ramp tells its delay.
   constexpr int frames = 160000;

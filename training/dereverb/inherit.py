@@ -1,6 +1,6 @@
 """Starts a network from the weights of release 1.0, which saves about ten hours of a core.
 
-That network had the same middle, without `Neighbours`. It read 8 of the features, and gave three real gains for each cell.
+That network had the same middle, without `Neighbours`. It read 8 of the features, and gave each cell three real gains.
 """
 import subprocess
 from pathlib import Path

@@ -7,7 +7,7 @@ namespace {
 
 /// A strong loop brings the probe back louder, so there a fainter one will do.
 constexpr float probe_in_loop = 0.35F;
-constexpr double level_memory_s = 0.05;
+constexpr double watched_level_s = 0.05;
 /// -86 dBFS, a little over the dither of 16 bits. A mix that has been quieter for so long is not connected.
 constexpr float silent_reference = 5e-5F;
 constexpr double unwired_after_s = 10;
@@ -64,7 +64,7 @@ void DeHowl::subtract(int index) noexcept {
   const auto follow = [&](float& mean, auto sample) {
     const float energy = simd::vectorised_sum(timing_.step, [=](int i) { return sample(i) * sample(i); });
     const float now = energy / static_cast<float>(timing_.step);
-    mean += static_cast<float>(timing_.step / (level_memory_s * timing_.rate)) * (now - mean);
+    mean += static_cast<float>(timing_.step / (watched_level_s * timing_.rate)) * (now - mean);
   };
   follow(channel.levels.heard, [=](int i) { return heard[i]; });
   follow(channel.levels.left, [=](int i) { return heard[i] - feedback[i]; });

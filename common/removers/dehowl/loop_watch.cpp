@@ -41,7 +41,10 @@ void LoopWatch::update(const Levels& levels, float evidence, bool wired) noexcep
   const bool was_found = found();
   const bool grows = runs_away(levels) && (was_found || evidence > runaway_evidence);
   const bool clips = levels.heard > clipping_power && levels.left < clipping_left_share * levels.heard;
-  const bool runs = grows || clips || (was_found && levels.path_is_lost());
+  // A microphone that has been muted has lost its path too, but it only gets quieter.
+  const float heard_before = std::exchange(last_heard_, levels.heard);
+  const bool is_lost = was_found && levels.path_is_lost() && levels.heard > heard_before;
+  const bool runs = grows || clips || is_lost;
   patience_ = std::max(patience_ - 1, runs ? timing_.hops_in(runaway_patience_s) : 0);
   if (wired || evidence > (was_found ? kept_evidence : sure_evidence)) patience_ = timing_.hops_in(patience_s);
   alarm_hops_ = runs ? timing_.hops_in(alarm_s) : std::max(alarm_hops_ - 1, 0);

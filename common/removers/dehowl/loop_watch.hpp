@@ -30,7 +30,7 @@ class LoopWatch {
   bool runs_away(const Levels& levels) noexcept;
 
   Timing timing_;
-  float level_db_ = 0, growth_db_ = 0, treatment_ = 0;
+  float last_heard_ = 0, level_db_ = 0, growth_db_ = 0, treatment_ = 0;
   /// In hops.
   int patience_ = 0, alarm_hops_ = 0;
 };

@@ -11,6 +11,8 @@ constexpr float sure_strength = 80;
 constexpr float kept_strength = 40;
 /// Rules out tones, which correlate at any delay. Higher would also rule out a microphone far into the room.
 constexpr float sure_sharpness = 15;
+/// Smaller steps of the delay are left to the path filter and the clock follower.
+constexpr double least_jump_s = 160e-6;
 /// How much stronger a new peak must be than the one that is held.
 constexpr float jump_strength_ratio = 2;
 
@@ -82,18 +84,20 @@ DelayLock::Verdict DelayLock::update(const Frame& microphone, const Frame& refer
   const bool leads = is_sure(leading()) && leading().strength > best.strength;
   mutual_frames_ = leads ? grid_.hops_in(mutual_memory_s) : std::max(mutual_frames_ - 1, 0);
   const bool sure = is_sure(best) && !leads;
+  const double delay = std::max(best.delay, 0.0);
   if (locked_) {
     const float held_strength = finder_.near(progress.delay).strength;
     const bool failing = lost || progress.left > failing_left;
     const bool outdone = best.strength > jump_strength_ratio * held_strength && (lost || held_strength < kept_strength);
+    const double least_s = mutual() ? widest_table_s : least_jump_s;
+    const bool elsewhere = std::abs(delay - progress.delay) > least_s * grid_.rate;
     // It jumps even if the filter has coped, or it would do so when the near side next talks and it learns worst.
-    const bool is_next_talker = mutual() && std::abs(best.delay - progress.delay) < widest_table_s * grid_.rate;
-    const bool jumps = sure && outdone && !is_next_talker;
+    const bool jumps = sure && outdone && elsewhere;
     if (!jumps) return mutual() ? Verdict::carry_on : review(held_strength > kept_strength || !failing, progress);
   }
   if (!sure) return Verdict::carry_on;
   locked_ = true;
-  delay_ = static_cast<int>(std::lround(std::max(best.delay, 0.0)));
+  delay_ = static_cast<int>(std::lround(delay));
   lost_frames_ = 0;
   patience_ = grid_.hops_in(patience_s);
   guess_gain();

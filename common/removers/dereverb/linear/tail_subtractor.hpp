@@ -10,7 +10,7 @@ namespace echoform {
 class TailSubtractor {
  public:
   struct Memory {
-    /// Seconds of sound that the filter remembers while it is right.
+    /// Seconds of sound that the filter remembers.
     double filter_s;
     /// The length of a mono filter under 2 kHz, in hops.
     int low_taps;

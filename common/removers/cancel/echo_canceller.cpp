@@ -19,7 +19,7 @@ constexpr float most_error_growth = 2;
 /// And this many with the noise filled in, since real noise has its dips.
 constexpr float most_noise_growth = 8;
 /// Where the reference hears the near voice too, the path is watched for change only while so little is left.
-constexpr float mutual_left = 0.3F;
+constexpr float mutual_left = 0.15F;
 /// Before the delay is found, the network acts only when it is this sure of an echo, since headphones must lose
 /// nothing.
 constexpr float sure_of_echo = 0.995F;
@@ -263,7 +263,7 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   describer_.describe(
       {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
   // Even a small share of a deep cut would dull the near voice.
-  const float sure_of_others = crosstalk_.others() * crosstalk_.others();
+  const float sure_of_others = std::pow(crosstalk_.others(), 3.0F);
   if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), sure_of_others * strength);
   const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
   if (suppresses) suppress();

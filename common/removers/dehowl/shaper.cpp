@@ -28,7 +28,7 @@ constexpr float most_margin_db = 30;
 constexpr double lowest_octave_hz = 125;
 constexpr float deepest_cut = 0.03F;
 /// Sooner lets a loop that is far too loud howl again before the filter has caught up.
-constexpr double release_s = 0.5;
+constexpr double release_s = 0.4;
 
 float mean_around(const Buffer& bins, int middle, int reach) noexcept {
   const auto last = static_cast<int>(bins.size()) - 1;

@@ -8,7 +8,7 @@ namespace {
 /// The prediction is subtracted as far as it has been heard over this time, times the second figure, unless it is this
 /// faint.
 constexpr double others_smoothing_s = 0.06;
-constexpr float others_boldness = 1.5F;
+constexpr float others_boldness = 1.8F;
 constexpr float faint_others = 0.02F;
 constexpr double voice_hz = 4000;
 /// The near voice comes back through the room, and so for about this long.

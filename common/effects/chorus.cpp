@@ -55,7 +55,7 @@ void Chorus::add_voice(size_t index, const Block& block) noexcept {
   for_each_frame(block.frames, place, depth_);
   for (size_t k = 0; k < lines_.size(); ++k) {
     if (voice.gains[k].rests_at(0)) continue;
-    tap_.read<Lanes>(lines_[k], 0, block.frames, block.frames, delayed_.data());
+    tap_.read<Lanes>(lines_[k], block.frames, block.frames, delayed_.data());
     const auto add = [delayed = delayed_.data(), out = block.out[k]](int i, float gain) {
       out[i] += gain * delayed[i];
     };

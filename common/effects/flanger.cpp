@@ -76,12 +76,26 @@ void Flanger::sweep(size_t channel, int frames) noexcept {
 /// Takes as many frames at once as the delay allows.
 template <class Lanes>
 void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
+  std::copy_n(in, frames, fresh_.begin());
+  const auto take = [&]<class Width>(Width, int first, int count) {
+    float* head = line.head();
+    for (int ahead = 0; ahead < count; ahead += Width::count) {
+      const int frame = first + ahead;
+      const auto delayed = tap_.interpolate<Width>(line, frame, ahead);
+      Width::store(&delayed_[frame], delayed);
+      Width::store(head + ahead, Width::load(&fresh_[frame]) + Width::load(&feedbacks_[frame]) * delayed);
+    }
+    line.advance(count);
+  };
   for (int done = 0, count = 0; done < frames; done += count) {
     count = tap_.readable(done, frames - done);
-    tap_.read<Lanes>(line, done, done + count, done, delayed_.data());
-    simd::for_each(count, [head = line.head(), fresh = in + done, gains = &feedbacks_[done],
-                           delayed = &delayed_[done]](int i) { head[i] = fresh[i] + gains[i] * delayed[i]; });
-    line.advance(count);
+    if (count > Lanes::count) count -= count % Lanes::count;
+    // A vector would wait for the samples that were just written. Single frames round as the wide vectors do.
+    if (Lanes::count > 4 && count < 4) {
+      take(simd::Lanes<1>(), done, count);
+    } else {
+      take(Lanes(), done, count);
+    }
   }
 }
 

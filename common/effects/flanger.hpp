@@ -40,8 +40,8 @@ class Flanger {
   int age_ = 0, grid_phase_ = 0;
   Ramp shortest_, swing_, stereo_turns_, feedback_, mix_;
   MovingTap tap_;
-  Scratch feedbacks_{};
-  alignas(64) std::array<float, max_frames + simd::max_lanes> delayed_{};
+  /// A vector may start at any frame.
+  alignas(64) std::array<float, max_frames + simd::max_lanes> fresh_{}, feedbacks_{}, delayed_{};
 };
 
 }  // namespace echoform

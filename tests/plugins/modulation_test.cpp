@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(a_moving_tap_gives_lagranges_value_at_every_vector_width) {
   for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
     simd::lanes = lanes;
     Signal read(max_frames);
-    simd::dispatch([&]<class Lanes>(Lanes) { tap.read<Lanes>(line, 0, max_frames, 0, read.data()); });
+    simd::dispatch([&]<class Lanes>(Lanes) { tap.read<Lanes>(line, max_frames, 0, read.data()); });
     BOOST_TEST(sdr(expected, read) > 120, lanes << " lanes");
   }
 }

@@ -28,15 +28,14 @@ class MovingTap {
     return count;
   }
 
-  /// Reads the frames from `first` to `end`, none of which needs a sample that is yet to be written. The line holds the
-  /// input of the frames before `written`. `out` takes whole vectors, from `out[first]` on.
+  /// Reads a run of frames, none of which needs a sample that is yet to be written. The line already holds the input
+  /// of the first `written` of them. `out` is used up to the next whole vector.
   template <class Lanes>
-  void read(const DelayLine& line, int first, int end, int written, float* out) const noexcept {
-    for (int frame = first; frame < end; frame += Lanes::count)
+  void read(const DelayLine& line, int frames, int written, float* out) const noexcept {
+    for (int frame = 0; frame < frames; frame += Lanes::count)
       Lanes::store(out + frame, interpolate<Lanes>(line, frame, frame - written));
   }
 
- private:
   /// One vector of frames, from `frame` on. `ahead` is how far `frame` lies past the line's head.
   template <class Lanes>
   [[nodiscard]] typename Lanes::Floats interpolate(const DelayLine& line, int frame, int ahead) const noexcept {
@@ -58,6 +57,7 @@ class MovingTap {
     return lagrange_at(1 - Lanes::load(&fraction_[frame]), points);
   }
 
+ private:
   /// Whether the whole part of the delay is the same in all these frames, as it mostly is. It compares two at a time.
   [[nodiscard]] bool stays_on_one_sample(int frame, int count) const noexcept {
     const uint64_t twice = static_cast<uint64_t>(whole_[frame]) * 0x100000001U;

@@ -88,7 +88,7 @@ class PlayHead {
     if (wobble == nullptr) return line.past(delay);
     simd::for_each(
         frames, [this, delay, wobble, share = wobble_share(delay)](int i) { tap_.set(i, delay + share * wobble[i]); });
-    tap_.read<Lanes>(line, 0, frames, 0, out.data());
+    tap_.read<Lanes>(line, frames, 0, out.data());
     return out.data();
   }
 
@@ -101,7 +101,7 @@ class PlayHead {
       if (std::abs(target_ - delay_) < arrived_frames && std::abs(speed_) < stopped_speed) place(target_);
       tap_.set(i, wobble == nullptr ? delay_ : delay_ + wobble_share(delay_) * wobble[i]);
     }
-    tap_.read<Lanes>(line, 0, frames, 0, read_.data());
+    tap_.read<Lanes>(line, frames, 0, read_.data());
     return read_.data();
   }
 

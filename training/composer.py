@@ -15,9 +15,9 @@ from sources import AMBIENCE, CLATTER, CRIES
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.53, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
 NOISES = {"steady": 0.1, "hum": 0.06, "gusty": 0.05, "grains": 0.05, "birds": 0.03, "motors": 0.04, "alarms": 0.05,
-          "ambience": 0.22, "events": 0.08, "cries": 0.09, "babble": 0.16, "music": 0.07}
+          "rumble": 0.04, "ambience": 0.21, "events": 0.08, "cries": 0.08, "babble": 0.14, "music": 0.07}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
-                    "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms}
+                    "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms, "rumble": noises.rumble}
 # Of the pieces of music: those that stop and ring out now and then.
 RINGING_OUT = 0.25
 # Reverb this far under the voice is no room, and this far under it is surely one.
@@ -73,8 +73,9 @@ class Composer:
 
     def one_noise(self, random: Random, samples: int, rate: int, kind: str) -> Audio:
         if kind in SYNTHETIC_NOISES:
-            # A hum can be far louder than the voice, which is still easy to follow.
-            return SYNTHETIC_NOISES[kind](random, samples, rate) * gain(random.uniform(0, 12) * (kind == "hum"))
+            # A hum or a rumble can be far louder than the voice, which is still easy to follow.
+            is_narrow = kind in ("hum", "rumble")
+            return SYNTHETIC_NOISES[kind](random, samples, rate) * gain(random.uniform(0, 12) * is_narrow)
         if kind == "ambience":
             speed = log_uniform(random, 0.6, 1.6)
             x = sounds.excerpt(random, sounds.pick(random, self.ambience), samples, rate, speed)

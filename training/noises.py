@@ -150,8 +150,8 @@ def bangs(random: Random, samples: int, rate: int) -> Audio:
 def rumble(random: Random, samples: int, rate: int) -> Audio:
     """Traffic and ventilation, which even quiet rooms have."""
     spectrum = np.zeros(samples // 2 + 1, "c8")
-    hz = np.arange(500 * samples // rate) * rate / samples
-    spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / (1 + (hz / random.uniform(20, 100)) ** 3)
+    hz = np.arange(1500 * samples // rate) * rate / samples
+    spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / (1 + (hz / log_uniform(random, 20, 200)) ** 3)
     return unit(fft.irfft(spectrum, samples))
 
 

@@ -27,7 +27,7 @@ SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
-LOST_WEIGHT, HARMLESS_SHORTFALL, LEAST_WORD_POWER = 0.015, 8, 0.03
+LOST_WEIGHT, HARMLESS_SHORTFALL, LEAST_WORD_POWER = 0.035, 8, 0.03
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.

@@ -14,18 +14,20 @@ from sounds import babbling
 RATE, SIZE, HOP = 16000, 512, 128
 # Few enough for `clean` to hear them all at once.
 SAMPLES = 189 * HOP
+# The plugin stops learning a room in music, and the trainer does not. So the sound must stay under these log odds.
+MOST_MUSIC_ODDS = -1
 
 
-def noisy_room() -> Audio:
-    random = np.random.default_rng(1)
+def noisy_room(seed: int) -> Audio:
+    random = np.random.default_rng(seed)
     voice = babbling(random, SAMPLES, RATE, 130)
     response = rooms.response(random, rooms.draw_room(random), RATE)
     heard = unit(signal.fftconvolve(voice, response)[:SAMPLES]) + 0.3 * noises.steady(random, SAMPLES, RATE)
     return in_16_bits(heard)
 
 
-def cleaned(network: Network, sound: Audio, offline: bool) -> Audio:
-    """Without room and noise, up to 4 kHz. Above that, the trainer knows only one bin of each cell."""
+def cleaned(network: Network, sound: Audio, offline: bool) -> tuple[Audio, bool]:
+    """Without room and noise, and whether any of it seemed music. Over 4 kHz the trainer knows only one bin a cell."""
     padded = np.pad(sound, SIZE - HOP).astype("f4")
     frames = (len(padded) - SIZE) // HOP + 1
     example = hear(np.tile(padded, (3, 1, 1)), RATE, frames, offline, step=1)
@@ -34,7 +36,7 @@ def cleaned(network: Network, sound: Audio, offline: bool) -> Audio:
                                for part in (example.features, example.spectra, example.taps))
     spectra, taps = (part.permute(2, 3, 0, 1, 4) for part in (spectra, taps))
     with torch.no_grad():
-        outputs, _ = network(features, network.blank_memories(FRAME_STEP), FRAME_STEP * offline)
+        outputs, odds = network(features, network.blank_memories(FRAME_STEP), FRAME_STEP * offline)
         heard, residual = ((spectra[row, 0], spectra[row, 1]) for row in (HEARD, RESIDUAL))
         voice = torch.complex(*voice_of(list(outputs), heard, residual, taps)).flatten(0, 1).numpy()
 
@@ -42,9 +44,9 @@ def cleaned(network: Network, sound: Audio, offline: bool) -> Audio:
     overlapped = np.zeros(len(padded))
     for frame, spectrum in enumerate(voice[:, :FILTERED_CELLS]):
         overlapped[frame * HOP:frame * HOP + SIZE] += window * np.fft.irfft(spectrum, SIZE) * 2 * HOP / SIZE
-    return overlapped[SIZE - HOP:][:len(sound)]
+    return overlapped[SIZE - HOP:][:len(sound)], bool(odds[..., 1].max() > MOST_MUSIC_ODDS)
 
 
 def proof(network: Network) -> list[Audio]:
-    sound = noisy_room()
-    return [sound, cleaned(network, sound, False), cleaned(network, sound, True)]
+    sound = next(sound for sound in map(noisy_room, range(1, 100)) if not cleaned(network, sound, False)[1])
+    return [sound, cleaned(network, sound, False)[0], cleaned(network, sound, True)[0]]

@@ -15,14 +15,14 @@ RATE, SIZE, HOP = 16000, 512, 128
 # Few enough for `clean` to hear them all at once.
 SAMPLES = 189 * HOP
 # The plugin stops learning a room in music, and the trainer does not. So the sound must stay under these log odds.
-MOST_MUSIC_ODDS = -1
+MOST_MUSIC_ODDS = 1
 
 
 def noisy_room(seed: int) -> Audio:
     random = np.random.default_rng(seed)
     voice = babbling(random, SAMPLES, RATE, 130)
     response = rooms.response(random, rooms.draw_room(random), RATE)
-    heard = unit(signal.fftconvolve(voice, response)[:SAMPLES]) + 0.3 * noises.steady(random, SAMPLES, RATE)
+    heard = unit(signal.fftconvolve(voice, response)[:SAMPLES]) + 0.5 * noises.steady(random, SAMPLES, RATE)
     return in_16_bits(heard)
 
 

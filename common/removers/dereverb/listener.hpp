@@ -40,7 +40,7 @@ class RoomListener {
   [[nodiscard]] const TailSubtractor& stage() const noexcept { return stage_; }
 
  private:
-  static constexpr float likely_music = 0.5F;
+  static constexpr float likely_music = 0.8F;
 
   Framing framing_;
   std::vector<DcOffset> offsets_;

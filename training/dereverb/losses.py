@@ -23,7 +23,7 @@ PARTIAL_WEIGHT = 0.25
 MUSIC_WEIGHT = 2
 # Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
 UNNOTICED_MUSIC_WEIGHT = 0.1
-SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.0012, 0.07, 0.008
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.003, 0.07, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.

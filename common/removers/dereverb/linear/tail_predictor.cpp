@@ -21,7 +21,7 @@ int taps_at(double hz, int low_taps) {
 }
 
 /// The variance of the first tap before anything is heard. More learns a loud room sooner, and more noise with it.
-constexpr float first_tap_variance = 0.04F;
+constexpr float first_tap_variance = 0.1F;
 /// Later taps are expected to be smaller: the variance has halved after this many.
 constexpr float taps_to_half_variance = 2.5F;
 /// Keeps a variance from reaching 0, from where it could not grow again.

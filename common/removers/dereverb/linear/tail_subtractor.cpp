@@ -12,6 +12,8 @@ constexpr double mean_power_s = 0.4;
 
 /// Shorter notices sooner that the talker has moved; longer gives a steadier trust.
 constexpr double trust_memory_s = 0.7;
+/// A regression on a young filter's noisy prediction comes out low, so it is raised by this factor.
+constexpr float trust_boost = 1.1F;
 /// A prediction this faint against the variance earns no trust.
 constexpr float faintest_trusted_tail = 1e-3F;
 
@@ -113,7 +115,7 @@ void TailSubtractor::weigh_trust() noexcept {
     mean_shared_[band] += pace * (weighted_sum(&shared_power_[first]) - mean_shared_[band]);
     mean_tail_[band] += pace * (weighted_sum(&tail_power_[first]) - mean_tail_[band]);
     const float slope = mean_shared_[band] / (mean_tail_[band] + faintest_trusted_tail);
-    std::fill_n(&trust_[first], band_bins, std::clamp(slope, 0.0F, 1.0F));
+    std::fill_n(&trust_[first], band_bins, std::clamp(trust_boost * slope, 0.0F, 1.0F));
   }
   std::fill_n(trust_.begin(), framing_.bin_at(lowest_voice_hz), 0.0F);
 }

@@ -14,8 +14,8 @@ from sources import AMBIENCE, CLATTER, CRIES
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.47, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
-NOISES = {"steady": 0.1, "hum": 0.06, "gusty": 0.05, "grains": 0.05, "birds": 0.03, "motors": 0.04, "alarms": 0.05,
-          "rumble": 0.04, "ambience": 0.21, "events": 0.08, "cries": 0.08, "babble": 0.14, "music": 0.07}
+NOISES = {"steady": 0.08, "hum": 0.06, "gusty": 0.05, "grains": 0.05, "birds": 0.03, "motors": 0.04, "alarms": 0.05,
+          "rumble": 0.14, "ambience": 0.18, "events": 0.06, "cries": 0.06, "babble": 0.13, "music": 0.07}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
                     "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms, "rumble": noises.rumble}
 # Of the pieces of music: those that stop and ring out now and then.

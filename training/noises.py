@@ -150,8 +150,9 @@ def bangs(random: Random, samples: int, rate: int) -> Audio:
 def rumble(random: Random, samples: int, rate: int) -> Audio:
     """Traffic and ventilation, which even quiet rooms have."""
     spectrum = np.zeros(samples // 2 + 1, "c8")
-    hz = np.arange(1500 * samples // rate) * rate / samples
-    spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / (1 + (hz / log_uniform(random, 20, 200)) ** 3)
+    hz = np.arange(3900 * samples // rate) * rate / samples
+    fall = 1 + (hz / log_uniform(random, 30, 300)) ** random.uniform(1.7, 3)
+    spectrum[:len(hz)] = white(random, 2 * len(hz)).view("c8") / fall
     return unit(fft.irfft(spectrum, samples))
 
 

@@ -14,6 +14,8 @@ KEPT_RT60_S = 0.07
 # The direct sound takes on the loudness of the reflections that a listener fuses with it.
 FUSED_RT60_S = 0.13
 SOUND_SPEED = 343
+# Among desks and shelves, the reflections are dense from the first moment.
+CLUTTERED, CLUTTERED_MIXING_S = 0.3, 0.003
 
 
 @dataclass
@@ -33,11 +35,12 @@ def draw_room(random: Random) -> Room:
     rt60_s = float(np.clip(0.55 * np.exp(0.58 * random.standard_normal()), 0.16, 3))
     trend = np.array([random.uniform(-0.4, 0.5), random.uniform(-0.15, 0.3), 0, 0, 0, 0])
     trend -= random.uniform(0, 1) * np.array([0, 0, 0, 0.2, 0.55, 1.1])
+    mixing_s = min(log_uniform(random, 0.025, 0.12) * np.sqrt(rt60_s / 0.6), 0.15)
     return Room(
         rt60_s=rt60_s * np.exp(trend + 0.1 * random.standard_normal(len(OCTAVES_HZ))),
         direct_over_reverb_db=float(np.clip(random.normal(-1.5, 6), -15, 14)),
         size=np.array([5, 4, 2.8]) * (rt60_s / 0.5) ** 0.6 * np.exp(0.25 * random.standard_normal(3)),
-        mixing_s=min(log_uniform(random, 0.025, 0.12) * np.sqrt(rt60_s / 0.6), 0.15),
+        mixing_s=CLUTTERED_MIXING_S if random.random() < CLUTTERED else mixing_s,
         slow_part=gain(random.uniform(-30, -14)) * (random.random() < 0.25),
     )
 

@@ -6,7 +6,7 @@ import torch
 
 from arrays import Audio, Random
 from composer import Composer
-from dereverb.scenes import draw
+from dereverb.scenes import draw, first_words
 from native import native
 
 # As in common/removers/dereverb/learned/, and in example.cpp.
@@ -22,6 +22,8 @@ FRAME_STEP, CHUNK_FRAMES = 2, 96
 # With the length of a frame at each.
 RATES = {(16000, 512): 0.58, (48000, 1536): 0.2, (44100, 1344): 0.12, (24000, 768): 0.07, (8000, 256): 0.03}
 CHUNKS = {2: 0.27, 3: 0.27, 4: 0.2, 6: 0.13, 8: 0.08, 12: 0.05}
+# Of the shortest examples.
+FIRST_WORDS = 0.6
 # Where nothing is wanted, what is heard sets the level with this weight.
 HEARD_WEIGHT = 0.03
 
@@ -54,7 +56,8 @@ def make_example(composer: Composer, random: Random, number: int) -> Audio:
     rate, size = list(RATES)[random.choice(len(RATES), p=list(RATES.values()))]
     frames = CHUNK_FRAMES * int(random.choice(list(CHUNKS), p=list(CHUNKS.values())))
     hop = size // 4
-    scene = draw(composer, random, (FRAME_STEP * frames + 3) * hop, rate)
+    is_opening = frames == CHUNK_FRAMES * min(CHUNKS) and random.random() < FIRST_WORDS
+    scene = (first_words if is_opening else draw)(composer, random, (FRAME_STEP * frames + 3) * hop, rate)
     example = hear(scene.sounds, rate, frames, is_offline(number))
 
     # The loss must not depend on level either.

@@ -17,13 +17,13 @@ HIGHEST_ROOT_GAIN = 1.06
 COMPRESSION = 0.3
 # The share of the error that counts phase too. More leaves less noise between harmonics, and a duller voice.
 PHASE_SHARE = 0.3
-# Beside the result without room and noise: the two that keep one of them.
-PARTIAL_WEIGHT = 0.25
+# Beside the result without room and noise: the one that keeps the noise, as users get by default, and the other.
+WITH_NOISE_WEIGHT, WITH_ROOM_WEIGHT = 0.8, 0.25
 # To leave some noise is a small fault beside deleting a tune that sounds like it.
 MUSIC_WEIGHT = 2
 # Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
 UNNOTICED_MUSIC_WEIGHT = 0.1
-SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.003, 0.07, 0.008
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
@@ -118,9 +118,11 @@ def compare(outputs: list[Tensor], spectra: Tensor, taps: Tensor) -> tuple[Tenso
     voice = voice_of(outputs, heard, residual, taps)
     rest = plus(heard, voice, -1)
     without_room = plus(wanted, plus(heard, without_noise, -1), 1)
-    with_noise = error(plus(voice, rest, outputs[NOISE_SHARE].sigmoid()), without_room)
+    by_default = plus(voice, rest, outputs[NOISE_SHARE].sigmoid())
+    with_noise = error(by_default, without_room)
     with_room = error(plus(voice, rest, outputs[ROOM_SHARE].sigmoid()), without_noise)
-    wrong = (power(plus(voice, wanted, -1)) * BIN_SHARES).sum(2)
+    misses = power(plus(voice, wanted, -1)), power(plus(by_default, without_room, -1))
+    wrong = torch.stack([(miss * BIN_SHARES).sum(2) for miss in misses])
     return error(voice, wanted), with_noise, with_room, wrong, power(voice), power(wanted)
 
 
@@ -137,10 +139,10 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
         "lost": (counted * lost_words(*powers)).mean(),
-        "snr": -10 * ((counted * wrong).mean(0) + LEAST_ERROR).log10().mean(),
+        "snr": -10 * ((counted * wrong).mean(1) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),
         "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
-    cost = lane_by_lane(weights * both + PARTIAL_WEIGHT * (with_noise + counted * with_room))
+    cost = lane_by_lane(weights * both + WITH_NOISE_WEIGHT * with_noise + WITH_ROOM_WEIGHT * counted * with_room)
     cost = cost + LOST_WEIGHT * terms["lost"] + VERDICT_WEIGHT * terms["verdict"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

@@ -8,7 +8,7 @@ from scipy import fft, signal
 
 import noises
 from arrays import Audio, Random, add_at, gain, log_uniform, white
-from composer import NOISES, Composer, choose, turns
+from composer import NOISES, Composer, choose, in_room, turns
 
 # In a programme, music and talk take turns.
 KINDS = {"talk": 0.74, "programme": 0.12, "music": 0.06, "noise": 0.08}
@@ -29,6 +29,7 @@ NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
 # With nobody talking, a tune or an alarm may be what was recorded.
 NOISES_ALONE = {"steady": 0.12, "hum": 0.04, "gusty": 0.08, "grains": 0.08, "birds": 0.03, "motors": 0.04,
                 "ambience": 0.33, "events": 0.08, "cries": 0.06, "babble": 0.14}
+FAINT_RUMBLE_DB = (14, 50)
 UNKNOWN = -1
 
 
@@ -87,6 +88,21 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     all_sounds = 0.05 * level * np.stack([heard, *wanted])
     all_sounds[0] += 0.05 * random.uniform(-8, 8) * (random.random() < WITH_OFFSET)
     return Scene(all_sounds[:, :, :samples].astype("f4"), room[:samples], music[:samples], level[:samples])
+
+
+def first_words(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
+    """Talk in a quiet room, almost from the start. Without enough of these, a first word passes for noise."""
+    fast = int(fft.next_fast_len(samples + rate, real=True))
+    wanted, room = composer.talk_in_place(random, fast, rate, 1)
+    while room.min() < 1:
+        wanted, room = composer.talk_in_place(random, fast, rate, 1)
+    # A rumble rings in the room as well.
+    wanted += in_room(random, noises.rumble(random, fast, rate), rate, 1) * gain(-random.uniform(*FAINT_RUMBLE_DB))
+    onset = int(np.argmax(abs(wanted[0, 0]) > 1))
+    start = int(np.clip(onset - rate * random.uniform(0.05, 0.4), 0, rate))
+    heard = wanted[0] + noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
+    sounds = 0.05 * np.stack([heard, *wanted])[:, :, start:start + samples]
+    return Scene(sounds.astype("f4"), room[:samples], np.zeros(samples, "f4"), np.ones(samples, "f4"))
 
 
 def faults(random: Random, samples: int, rate: int) -> Audio:

@@ -14,11 +14,14 @@ constexpr int curve_taps = 6;
 constexpr float least_peak = 1e-4F;
 /// How long evidence lasts. Shorter follows a volume knob sooner; longer is more exact.
 constexpr double evidence_s = 0.8;
-/// Slows the first steps.
+/// The evidence that the loudspeaker is straight, and more that only slows the first steps.
+constexpr double straight_evidence = 3;
 constexpr double step_damping = 100;
 /// Scaling the diagonal by this keeps the matrix positive, although its sums were rounded to single precision.
 constexpr double diagonal_margin = 1.0001;
 constexpr double most_amount = 4;
+/// When the peak rises, the evidence falls by this power of the rise, since quieter sound says little about louder.
+constexpr double staleness_power = 8;
 
 using Column = std::array<double, LoudspeakerCurve::shapes>;
 
@@ -71,6 +74,10 @@ void LoudspeakerCurve::note_peak(const float* samples, int count) noexcept {
   if (excess == 0) return;
   for (int i = 0; i < count; ++i) peak_ = std::max(peak_, std::abs(samples[i]));
   peak_ = std::min(peak_, 1.0F);
+  const double kept = std::pow(before / peak_, staleness_power);
+  for (Column& row : information_) {
+    for (double& value : row) value *= kept;
+  }
 }
 
 void LoudspeakerCurve::add_bent(const float* samples, float scale, float* sums) const noexcept {
@@ -111,12 +118,12 @@ void LoudspeakerCurve::learn(const PathFilter& path, const Frame& error, const B
   for (int k = 0; k < shapes; ++k) {
     heard_[k].clear();
     path.apply(0, 0, shaped_[k], 0, heard_[k]);
-    slope[k] = product(heard_[k], error);
+    slope[k] = product(heard_[k], error) - forgetting_ * straight_evidence * amounts_[k];
     for (int j = 0; j <= k; ++j)
       information_[j][k] = information_[k][j] = kept * information_[k][j] + product(heard_[k], heard_[j]);
   }
   auto damped = information_;
-  for (int k = 0; k < shapes; ++k) damped[k][k] = diagonal_margin * damped[k][k] + step_damping;
+  for (int k = 0; k < shapes; ++k) damped[k][k] = diagonal_margin * damped[k][k] + straight_evidence + step_damping;
   const Column step = solve_positive(damped, slope);
   for (int k = 0; k < shapes; ++k) amounts_[k] = std::clamp(amounts_[k] + step[k], -most_amount, most_amount);
 }

@@ -10,6 +10,8 @@ namespace {
 
 /// Slow enough that the delay never moves by a whole sample a frame.
 constexpr double sweep_glide_ms = 200;
+/// For fewer frames, a vector would mostly wait for the samples that were just written.
+constexpr int least_vector_frames = 4;
 
 /// (1 - cos(2 pi turns)) / 2 to 1e-7, for turns of 0 or more. It is the square of a sine, from its Taylor series.
 float raised_cosine(float turns) {
@@ -90,8 +92,8 @@ void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept
   for (int done = 0, count = 0; done < frames; done += count) {
     count = tap_.readable(done, frames - done);
     if (count > Lanes::count) count -= count % Lanes::count;
-    // A vector would wait for the samples that were just written. Single frames round as the wide vectors do.
-    if (Lanes::count > 4 && count < 4) {
+    // Single frames round as the vectors of AVX2 and wider do, but not as narrower ones.
+    if (Lanes::count > 4 && count < least_vector_frames) {
       take(simd::Lanes<1>(), done, count);
     } else {
       take(Lanes(), done, count);

@@ -20,6 +20,8 @@ constexpr float most_error_growth = 2;
 constexpr float most_noise_growth = 8;
 /// Where the reference hears the near voice too, the path is watched for change only while so little is left.
 constexpr float mutual_left = 0.15F;
+/// The network then acts by this power of the others' share. Even a little of a deep cut would dull the near voice.
+constexpr float others_caution = 3;
 /// Before the delay is found, the network acts only when it is this sure of an echo, since headphones must lose
 /// nothing.
 constexpr float sure_of_echo = 0.995F;
@@ -262,8 +264,7 @@ const Frames* EchoCanceller::process(const Frames& heard, float strength) noexce
   const double likely_delay = found() ? delay() : lock_.best().delay;
   describer_.describe(
       {heard_power_, result_power_, echo_power_, uncertainty_, lock_, likely_delay, change_.change(), change_.lag()});
-  // Even a small share of a deep cut would dull the near voice.
-  const float sure_of_others = std::pow(crosstalk_.others(), 3.0F);
+  const float sure_of_others = std::pow(crosstalk_.others(), others_caution);
   if (strength > 0) suppressor_.update(describer_.features(), describer_.noise_floor(), sure_of_others * strength);
   const bool suppresses = strength > 0 && (subtracts || suppressor_.estimate().echo > sure_of_echo);
   if (suppresses) suppress();

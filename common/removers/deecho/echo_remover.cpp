@@ -23,8 +23,6 @@ constexpr double steady_after_s = 8;
 constexpr double same_delay_s = 0.0005;
 constexpr double same_strength = 0.03;
 constexpr double steady_share = 0.6;
-/// And this share if there is an echo, which is quicker to watch than to search for.
-constexpr double settled_share = 0.42;
 /// Enough to end any task at once.
 constexpr double recall_credit = 1e9;
 /// While a further copy is suspected, the copies get so many times their credit, for at most this long at a time and
@@ -216,9 +214,7 @@ void EchoRemover::think() noexcept {
   }
   // The narrow band costs the same in a second at any rate. The copies cost less at low rates, and get the rest.
   const double at_48k = slice_frames * credited_rate / rate_;
-  const bool steady = is_steady();
-  copies_.set_steady(steady);
-  const double share = !steady ? 1 : steady_echoes_.empty() ? steady_share : settled_share;
+  const double share = is_steady() ? steady_share : 1;
   doubling_.slicer.run(share * doubling_credit * channels_ * std::max<double>(at_48k, slice_frames));
   copies_.slicer.run(share * sprint_factor() * credits.copies * std::max<double>(at_48k, slice_frames));
   path_.slicer.run(share * credits.path * std::max(at_48k, slice_frames / 2.0));

@@ -13,8 +13,9 @@ class LoopWatch {
     /// What subtraction leaves, or would leave.
     float left = 0;
 
-    /// Subtraction would double the power.
-    [[nodiscard]] bool path_is_lost() const noexcept { return left > 2 * heard; }
+    /// The path is lost when subtraction would raise the power by this factor.
+    static constexpr float lost_growth = 2;
+    [[nodiscard]] bool path_is_lost() const noexcept { return left > lost_growth * heard; }
   };
 
   explicit LoopWatch(const Timing& timing) : timing_(timing) {}

@@ -13,7 +13,9 @@ constexpr float faint_others = 0.02F;
 constexpr double voice_hz = 4000;
 /// The near voice comes back through the room, and so for about this long.
 constexpr double return_s = 0.05;
+/// How strongly it does is learnt over this time, from frames that count by this power of its share.
 constexpr double lone_memory_s = 2;
+constexpr float lone_strictness = 4;
 
 }  // namespace
 
@@ -53,7 +55,7 @@ void Crosstalk::update(const Frame& echo, const Frame& error, const Powers& powe
   blur_bins(powers.echo, echo_);
   blur_bins(powers.error, error_);
   const float pace = grid_.smoothing(return_s);
-  const float lone_pace = std::pow(1 - others_, 4.0F) * grid_.smoothing(lone_memory_s);
+  const float lone_pace = std::pow(1 - others_, lone_strictness) * grid_.smoothing(lone_memory_s);
   simd::vectorised(grid_.row_size, [&, pace, lone_pace, others = others_](int bin) {
     voice_[bin] += pace * (error_[bin] - voice_[bin]);
     lone_echo_[bin] += lone_pace * (echo_[bin] - lone_echo_[bin]);

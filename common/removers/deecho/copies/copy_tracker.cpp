@@ -14,8 +14,6 @@ constexpr double copy_window_s = 5.4;
 constexpr double copy_slack_s = 6;
 constexpr double copy_pause_s = 0.2;
 constexpr int live_refinements = 2;
-/// While the copies are steady, every look watches for a change, but only one in so many refines them and searches.
-constexpr int looks_a_steady_fit = 2;
 /// Confidence and level are taken from no less sound than this. The level falls by this factor a look at most.
 constexpr double least_measured_s = 2;
 constexpr float level_fall = 0.98F;
@@ -54,7 +52,7 @@ void CopyTracker::reset() noexcept {
     channel.confidence = 0;
     channel.hints.clear();
     channel.failed.clear();
-    channel.looks = channel.steady_looks = 0;
+    channel.looks = 0;
     channel.on_trail = false;
   }
 }
@@ -109,8 +107,7 @@ Task<bool> CopyTracker::examine(int index) {
   co_await load(channel, copies(index));
   bool changed = co_await drop_ended_copy(channel);
   if (!changed) changed = co_await follow_change(channel);
-  const bool only_watches = steady_ && !copies(index).empty() && ++channel.steady_looks % looks_a_steady_fit != 0;
-  if (!changed && !only_watches) {
+  if (!changed) {
     // In a pause, the fit would only drift towards the noise.
     bool refined = false;
     if (is_sounding(fitter_.window())) refined = co_await fitter_.refine(live_refinements);

@@ -22,8 +22,6 @@ class CopyTracker final : public EchoTracker {
   [[nodiscard]] float confidence(int channel) const noexcept override { return channels_[channel].confidence; }
   [[nodiscard]] double pause_s() const noexcept override;
 
-  /// While the copies have long been the same, it mostly just watches for a change.
-  void set_steady(bool steady) noexcept { steady_ = steady; }
   /// Whether the last search beside a known copy gave a candidate.
   [[nodiscard]] bool is_on_trail(int channel) const noexcept { return channels_[channel].on_trail; }
   [[nodiscard]] const CopySet& copies(int channel) const noexcept { return channels_[channel].relay.active().copies(); }
@@ -40,7 +38,7 @@ class CopyTracker final : public EchoTracker {
     CopyCandidates hints{};
     /// Candidates that failed lately, which must not keep weaker ones waiting.
     CopyCandidates failed{};
-    int looks = 0, steady_looks = 0;
+    int looks = 0;
     bool on_trail = false;
   };
 
@@ -59,7 +57,6 @@ class CopyTracker final : public EchoTracker {
   CopyFitter fitter_;
   CopyJudge judge_;
   int64_t window_start_ = 0;
-  bool steady_ = false;
 };
 
 }  // namespace echoform

@@ -1,6 +1,7 @@
-"""A pool of recent examples on disk, and batches that walk through them chunk by chunk."""
-from collections.abc import Iterator
+"""A pool of recent examples on disk, and lanes that walk through them chunk by chunk."""
+import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -8,10 +9,11 @@ from torch import Tensor
 
 from arrays import Audio, Random
 from composer import Composer
-from recipe import Recipe
+from recipe import GROUPS, LANES, Recipe
 
-LANES = 16
-FIRST_EXAMPLES, POOL_SIZE = 600, 2000
+FIRST_EXAMPLES, POOL_SIZE = 300, 2000
+# An example stays on disk for so many steps after its last, since a slow core may still be about to read it.
+GRACE_STEPS = 200
 
 
 class Pool:
@@ -29,11 +31,11 @@ class Pool:
         if self.path(number).exists():
             return
         random = np.random.default_rng([number, self.stream])
-        rows = self.recipe.make_example(self.composer, random, number)
+        rows = self.recipe.make_example(self.composer, random, number % GROUPS)
         # About one scene in ten thousand overflows.
         while not np.isfinite(rows[0]).all():
-            rows = self.recipe.make_example(self.composer, random, number)
-        unfinished = self.folder / f"{number}.part.npy"
+            rows = self.recipe.make_example(self.composer, random, number % GROUPS)
+        unfinished = self.folder / f"{number}.{os.getpid()}.npy"
         np.save(unfinished, rows)
         unfinished.rename(self.path(number))
 
@@ -43,23 +45,33 @@ class Pool:
         return list(rows.reshape(-1, self.recipe.chunk_frames, rows.shape[1]))
 
     def examples_by(self, step: int) -> range:
-        newest = FIRST_EXAMPLES + int(self.recipe.new_examples_a_step * step)
-        return range(max(newest - POOL_SIZE + 1, 0), newest)
+        end = FIRST_EXAMPLES + int(self.recipe.new_examples_a_step * step)
+        return range(max(end - POOL_SIZE, 0), end)
+
+    def drop_outdated(self, step: int) -> None:
+        for number in range(self.examples_by(step - GRACE_STEPS - 1).start, self.examples_by(step - GRACE_STEPS).start):
+            self.path(number).unlink(missing_ok=True)
 
 
-def batches(pool: Pool, random: Random, numbers: Iterator[range]) -> Iterator[tuple[Tensor, Tensor]]:
-    """Rows as [frame][lane][value], and for each lane whether a new example starts there.
+class Lanes:
+    """One group of examples that run side by side, with the network's memory of each."""
 
-    `numbers` gives the examples that each batch may start.
-    """
-    lanes: list[list[Audio]] = [[] for _ in range(LANES)]
-    for allowed in numbers:
-        pool.path(allowed[0] - 1).unlink(missing_ok=True)
-        fresh = torch.tensor([not lane for lane in lanes])
-        for index, lane in enumerate(lanes):
-            while not lane:
-                # Newer examples have been used less, so they are drawn more.
-                number = allowed[int(len(allowed) * random.random() ** 0.7)]
-                if pool.recipe.fits_lane(number, index):
-                    lane += pool.chunks(number)
-        yield torch.from_numpy(np.stack([lane.pop(0) for lane in lanes], 1)), fresh
+    def __init__(self, pool: Pool, network: Any, group: int, random: Random) -> None:
+        self.pool, self.network, self.group, self.random = pool, network, group, random
+        self.memories: list[Tensor] = network.blank_memories(LANES)
+        self.waiting: list[list[Audio]] = [[] for _ in range(LANES)]
+
+    def start(self, lane: int, allowed: range) -> None:
+        numbers = allowed[(self.group - allowed.start) % GROUPS::GROUPS]
+        # Newer examples have been used less, so they are drawn more.
+        self.waiting[lane] = self.pool.chunks(numbers[int(len(numbers) * self.random.random() ** 0.7)])
+        for memory in self.memories:
+            memory[lane] = 0
+
+    def losses(self, allowed: range) -> dict[str, Tensor]:
+        """Of each lane's next chunk. A lane whose example has ended starts one of those `allowed`."""
+        for lane in range(LANES):
+            if not self.waiting[lane]:
+                self.start(lane, allowed)
+        rows = torch.from_numpy(np.stack([chunks.pop(0) for chunks in self.waiting], 1))
+        return self.pool.recipe.losses(self.network, rows, self.memories, self.group)

@@ -14,12 +14,13 @@ from sources import AMBIENCE, CLATTER, CRIES
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.47, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
-NOISES = {"steady": 0.08, "hum": 0.06, "gusty": 0.05, "grains": 0.05, "birds": 0.03, "motors": 0.04, "alarms": 0.05,
-          "rumble": 0.14, "ambience": 0.18, "events": 0.06, "cries": 0.06, "babble": 0.13, "music": 0.07}
+NOISES = {"steady": 0.06, "hum": 0.05, "gusty": 0.04, "grains": 0.04, "birds": 0.03, "motors": 0.04, "alarms": 0.04,
+          "rumble": 0.1, "ambience": 0.24, "events": 0.06, "cries": 0.07, "babble": 0.08, "cafe": 0.09, "music": 0.06}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
                     "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms, "rumble": noises.rumble}
 # Of the pieces of music: those that stop and ring out now and then.
 RINGING_OUT = 0.25
+CAFE_WITH_MUSIC = 0.4
 # Reverb this far under the voice is no room, and this far under it is surely one.
 NO_ROOM_DB, SURE_ROOM_DB = -26, -18
 
@@ -85,7 +86,18 @@ class Composer:
             return noises.events(random, family, samples, rate)
         if kind == "babble":
             return 0.8 * far_away(random, noises.babble(random, self.voices, samples, rate), rate)
+        if kind == "cafe":
+            return self.cafe(random, samples, rate)
         return 0.5 * self.music(random, samples, rate)
+
+    def cafe(self, random: Random, samples: int, rate: int) -> Audio:
+        """A crowd, its dishes, the place's own sound and perhaps music, all in one room."""
+        x = noises.babble(random, self.voices, samples, rate)
+        x += gain(random.uniform(-18, 0)) * noises.events(random, sounds.pick(random, self.clatter), samples, rate)
+        x += gain(random.uniform(-15, 5)) * self.one_noise(random, samples, rate, "ambience")
+        if random.random() < CAFE_WITH_MUSIC:
+            x += gain(random.uniform(-18, -3)) * sounds.music(random, self.songs, self.kits, samples, rate)
+        return far_away(random, x, rate)
 
     def noise(self, random: Random, samples: int, rate: int, shares: dict[str, float]) -> Audio:
         x = self.one_noise(random, samples, rate, choose(random, shares))

@@ -11,6 +11,7 @@ import soundfile
 
 from arrays import Audio, Random, unit
 from fetch import files_of
+from hiss import without_hiss
 from sources import SOURCES, Source
 
 LONGEST_TAKE_S = 45
@@ -32,7 +33,7 @@ class Grade:
     weight: float
 
 
-GRADES = (Grade("dry", 44, 28, 1), Grade("fair", 37, 23, 0.3))
+GRADES = (Grade("dry", 44, 28, 1), Grade("fair", 37, 23, 0.45))
 
 
 @dataclass
@@ -117,7 +118,7 @@ def read_families(source: Source, paths: list[Path], is_voice: bool) -> list[Fam
             grade = grade_of(levels)
             if grade is None or rate < 16000:
                 continue
-            take = trimmed(take, rate, levels)
+            take = trimmed(without_hiss(take, rate), rate, levels)
             key = f"{name}-{grade.name}", rate, source.weight * grade.weight, is_held_out(name)
         seconds_read[name] += len(take) / rate
         groups[key].append((take / abs(take).max()).astype("f2"))

@@ -8,6 +8,8 @@ from library import Family
 
 # A tone is read from a table of one cycle.
 CYCLE_STEPS = 16384
+# Of the runs of recorded events.
+WITH_OVERTONES = 0.3
 
 
 def steady(random: Random, samples: int, rate: int) -> Audio:
@@ -42,8 +44,11 @@ def birds(random: Random, samples: int, rate: int) -> Audio:
     x = np.zeros(samples, "f4")
     for _ in range(random.integers(1, 3 + samples // rate)):
         length = int(rate * log_uniform(random, 0.03, 0.3))
-        hz = log_uniform(random, 2200, 6500) * np.exp(0.2 * wander(random, length, log_uniform(random, 1, 12)))
-        chirp = np.sin(2 * np.pi * np.cumsum(hz) / rate) * (hz < rate / 2) * np.hanning(length) * random.random()
+        octaves = 0.25 * wander(random, length, log_uniform(random, 1, 12))
+        hz = log_uniform(random, 1700, 6500) * 2 ** (octaves + random.normal(0, 0.35) * np.linspace(-1, 1, length))
+        phase = 2 * np.pi * np.cumsum(hz) / rate
+        overtone = log_uniform(random, 0.003, 0.5) * np.sin(2 * phase) * (hz < rate / 4)
+        chirp = (np.sin(phase) * (hz < rate / 2) + overtone) * np.hanning(length) * random.random()
         starts = random.integers(samples) + np.arange(random.integers(1, 12)) * length * random.uniform(1, 3)
         for start in starts:
             add_at(x, int(start), chirp)
@@ -110,7 +115,11 @@ def events(random: Random, family: Family, samples: int, rate: int) -> Audio:
         take = family.take(random)[:4 * family.rate]
         add_at(x, at, take * np.float32(gain(random.normal(0, 5))))
         at += int(len(take) * random.uniform(0.3, 1) + family.rate * random.exponential(gap_s))
-    return sounds.stretched(x, samples)
+    x = sounds.stretched(x, samples)
+    if random.random() < WITH_OVERTONES:
+        # Most recorded cries end at 4 kHz, and real ones do not.
+        x = unit(x + gain(random.uniform(-18, 0)) * unit(np.diff(abs(x), prepend=np.float32(0))))
+    return x
 
 
 def ringing(random: Random, seconds: Audio) -> Audio:

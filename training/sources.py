@@ -71,6 +71,8 @@ SPEECHOCEAN = Repository("jimbozhang", "speechocean762", "613968e3b0b789fc33936f
 BABIES = Repository("gveres", "donateacry-corpus", "6baf5aca0460964ad072653585837f968a87c2af")
 SOUNDPACKS = Repository("Fris0uman", "CDDA-Soundpacks", "88586bb600eae4b053a8928bddbd5371d0b1ecc6")
 KEYBOARDS = Repository("hainguyents13", "mechvibes", "96920948c9aec41ab7c49cdff30fc90ce4ab9946")
+PLACES = Repository("CyberOoHim", "ambient-sound", "701329496c5b8467505734f0a7aa9fce8618d5fb")
+KITCHEN = Repository("chaeyoung-lee", "wids_tutorial", "7d028e7211c846244903eb59664087f1fb3e4c07")
 
 # These readers of LibriSpeech are in public test sets.
 NO_TEST_READER = r"(?!(83|198|3436|5703)[-/])"
@@ -82,6 +84,7 @@ BERKLEE_THINGS = ("aluminium|ball|bamboo|bang|barel|beer|bird|bottle|bulb|camera
                   "squeak|stick|stomp|stone|tap|tear|tin_|trash|velcro|walking|wood")
 BERKLEE_PLACES = "computer|crowd|duct|fan|motor|radiator|shaver|street|swimming|thunder|train|underground|vacuum|water"
 BERKLEE_INSTRUMENTS = "bowed|flute|guitar|kalimba|khaen|piano|sitar|violin|voclong"
+BUSY_PLACES = "ac_|birds|bus|cafe|city|harbor|jet|library|metro|park|seagulls|train_ride|train_steam"
 
 # The ends of the names of families: what goes on; doors, tools and things that are put down; babies and animals.
 AMBIENCE, CLATTER, CRIES = "ambience", "clatter", "cries"
@@ -117,6 +120,9 @@ SOURCES = {
         Source(SOUNDPACKS, "CC-Sounds/(environment|engine_|humming|fire/)", named(AMBIENCE)),
         Source(SOUNDPACKS, "CC-Sounds/(plmove|smash|open_door|close_door|tool|vehicle|reload)", named(CLATTER)),
         Source(AMBIENT, r"(?<!wind)\.ogg", named(AMBIENCE)),
+        Source(PLACES, f"sounds/core/({BUSY_PLACES})", named(f"busy-{AMBIENCE}"), 4),
+        Source(PLACES, f"sounds/core/(?!{BUSY_PLACES}|temple|train_romanian)", named(AMBIENCE), 1.5),
+        Source(KITCHEN, "_background_noise_/(doing|exercise|running)", named(AMBIENCE), 2),
         Source(KEYBOARDS, "src/audio/", named("keys"), 0.5),
         Source("0ad-data", "/audio/(ambient|attack/fire)/", named(AMBIENCE)),
         Source("0ad-data", "/audio/(resource|attack/impact|actor/gate|actor/singlesteps)/", named(CLATTER)),

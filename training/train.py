@@ -1,7 +1,6 @@
 """Trains a network, resuming from the last checkpoint. scripts/train runs this."""
 import argparse
 import copy
-import itertools
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -9,34 +8,27 @@ from typing import Any
 
 import numpy as np
 import torch
-from torch import Tensor
 
 import library
-from batches import LANES, Pool, batches
+from batches import Lanes, Pool
 from optimiser import Optimiser
-from recipe import Recipe
+from recipe import GROUPS, Recipe
 from recipes import RECIPES
 from sources import SOURCES
 from weights import read_weights, write_weights
+from workers import Figures, figures, gradients
 
 WARM_UP_STEPS = 40
-# The learning rate holds, and then falls to nothing over this share of the steps.
-COOLING_SHARE = 0.7
+# The learning rate holds, and then falls almost to nothing over this share of the steps.
+COOLING_SHARE, LAST_PACE = 0.7, 0.01
 LARGEST_GRADIENT = 0.4
 # The weights that are written are a running mean over about this many steps.
 AVERAGED_STEPS = 100
 CHECKPOINT_STEPS = 500
-VALIDATION_EXAMPLES, VALIDATION_BATCHES = range(120), 30
+VALIDATION_EXAMPLES, VALIDATION_CHUNKS = range(120), 30
 
 
-def run(recipe: Recipe, network: Any, batch: tuple[Tensor, Tensor], memories: list[Tensor]) -> dict[str, Tensor]:
-    rows, fresh = batch
-    for memory in memories:
-        memory[fresh] = 0
-    return recipe.losses(network, rows, memories)
-
-
-def means(rounds: list[dict[str, float]]) -> str:
+def means(rounds: list[Figures]) -> str:
     sums: dict[str, float] = defaultdict(float)
     for terms in rounds:
         for name, value in terms.items():
@@ -44,14 +36,9 @@ def means(rounds: list[dict[str, float]]) -> str:
     return " ".join(f"{name} {value:.4f}" for name, value in sums.items())
 
 
-def figures(terms: dict[str, Tensor]) -> dict[str, float]:
-    return {name: term.item() for name, term in terms.items()}
-
-
 def validate(network: Any, pool: Pool) -> str:
-    memories = network.blank_memories(LANES)
-    held_out = batches(pool, np.random.default_rng(0), itertools.repeat(VALIDATION_EXAMPLES, VALIDATION_BATCHES))
-    return means([figures(run(pool.recipe, network, batch, memories)) for batch in held_out])
+    groups = [Lanes(pool, network, group, np.random.default_rng(group)) for group in range(GROUPS)]
+    return means([figures(lanes.losses(VALIDATION_EXAMPLES)) for lanes in groups for _ in range(VALIDATION_CHUNKS)])
 
 
 def first_network(recipe: Recipe, start_from: Path | None) -> Any:
@@ -62,30 +49,31 @@ def first_network(recipe: Recipe, start_from: Path | None) -> Any:
     return network
 
 
-def train(recipe: Recipe, work: Path, steps: int, start_from: Path | None, seed: int) -> None:
+def scheduled_pace(step: int, steps: int) -> float:
+    return min(1, step / WARM_UP_STEPS, (steps - step) / (COOLING_SHARE * steps) + LAST_PACE)
+
+
+def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
+    steps = options.steps or recipe.steps
     folder = work / recipe.name
     folder.mkdir(exist_ok=True)
     checkpoint = folder / "checkpoint.pt"
     if checkpoint.exists():
         state: dict[str, Any] = torch.load(checkpoint, weights_only=False)
     else:
-        network = first_network(recipe, start_from)
+        network = first_network(recipe, options.start_from)
         state = {"step": 0, "network": network, "average": copy.deepcopy(network), "optimiser": Optimiser(network)}
     first, network, average, optimiser = (state[key] for key in ("step", "network", "average", "optimiser"))
 
-    pool, held_out = Pool(recipe, work, False, seed), Pool(recipe, work, True, 0)
-    numbers = map(pool.examples_by, range(first, steps))
-    memories = network.blank_memories(LANES)
+    pool, held_out = Pool(recipe, work, False, options.seed), Pool(recipe, work, True, 0)
     recent = []
-    for step, batch in enumerate(batches(pool, np.random.default_rng(first), numbers), first + 1):
-        terms = run(recipe, network, batch, memories)
-        network.zero_grad(set_to_none=True)
-        terms["total"].backward()
+    for step, rounds in zip(range(first + 1, steps + 1), gradients(pool, network, options.cores, first)):
         if torch.nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
-            optimiser.step(step, min(1, step / WARM_UP_STEPS, (steps - step) / (COOLING_SHARE * steps) + 0.01))
+            optimiser.step(step, options.pace * scheduled_pace(step, steps))
         for mean, values in zip(average.parameters(), network.parameters()):
             mean.data.lerp_(values.data, 1 / min(step, AVERAGED_STEPS))
-        recent.append(figures(terms))
+        recent += rounds
+        pool.drop_outdated(step)
         if step % CHECKPOINT_STEPS == 0 or step == steps:
             torch.save({**state, "step": step}, folder / "checkpoint.new")
             (folder / "checkpoint.new").rename(checkpoint)
@@ -103,6 +91,8 @@ def main() -> None:
     parser.add_argument("--steps", type=int)
     parser.add_argument("--start-from", type=Path, help="a file of weights, for when there is no checkpoint")
     parser.add_argument("--seed", type=int, default=0, help="draws other scenes, to go on from a finished run")
+    parser.add_argument("--pace", type=float, default=1, help="scales the learning rate; good weights need less")
+    parser.add_argument("--cores", type=int, default=1, help="all but the first give way to other programs")
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
@@ -111,8 +101,7 @@ def main() -> None:
     work = options.work.resolve()
     for kind in SOURCES:
         library.build(work, options.clones or work / "clones", kind)
-    recipe = RECIPES[options.remover]
-    train(recipe, work, options.steps or recipe.steps, options.start_from, options.seed)
+    train(RECIPES[options.remover], work, options)
 
 
 if __name__ == "__main__":

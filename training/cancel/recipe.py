@@ -15,7 +15,7 @@ from sounds import babbling
 PROOF_SIZE, PROOF_HOP = 512, 128
 
 
-def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Tensor]:
+def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> dict[str, Tensor]:
     features, targets, flags = rows.tensor_split([-TARGETS * CELLS - FLAGS, -FLAGS], 2)
     return losses(network(features, memories), targets.unflatten(2, (TARGETS, CELLS)).contiguous(), flags.float())
 
@@ -34,4 +34,4 @@ def proof(network: Network) -> list[Audio]:
 
 
 RECIPE = Recipe(name="cancel", steps=8000, first_network=Network, make_example=make_example, new_examples_a_step=0.35,
-                chunk_frames=CHUNK_FRAMES, fits_lane=lambda number, lane: True, losses=run, proof=proof)
+                chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -1,6 +1,6 @@
 // Turns a scene's sounds into a training example, with the product's own linear stage and features.
 #include "common/blocks/vector/flush_denormals.hpp"
-#include "common/removers/dereverb/listener.hpp"
+#include "common/offline/dereverb/room_history.hpp"
 
 namespace echoform {
 namespace {
@@ -24,14 +24,18 @@ class ExampleMaker {
         listener_(framing_, channels, offline ? TailSubtractor::patient : TailSubtractor::live),
         target_(1, 2, all_bins(framing_)) {}
 
-  void learn_room() {
-    for (int frame = 0; frame < frames(); ++frame) hear(frame);
-    listener_.rewind();
+  void learn_rooms() {
+    for (int frame = 0; frame < frames(); ++frame) {
+      hear(frame);
+      history_.note(frame, listener_);
+    }
+    history_.rewind(listener_);
   }
 
   /// Writes every `step`th frame.
   void play(int step, Example& example) {
     for (int frame = 0; frame < frames(); ++frame) {
+      history_.recall(frame, listener_);
       hear(frame);
       const RoomFrame& described = listener_.describe();
       if ((frame + 1) % step == 0) write(frame, described, example);
@@ -82,6 +86,7 @@ class ExampleMaker {
   Framing framing_;
   FrameTransform transform_;
   RoomListener listener_;
+  RoomHistory history_;
   FrameRing target_;
 };
 
@@ -95,6 +100,6 @@ extern "C" [[gnu::visibility("default")]] void echoform_make_example(const float
   const echoform::FlushDenormals flush;
   echoform::ExampleMaker maker(sounds, samples, channels, rate, offline != 0);
   echoform::Example example{features, spectra, taps};
-  if (offline != 0) maker.learn_room();
+  if (offline != 0) maker.learn_rooms();
   maker.play(step, example);
 }

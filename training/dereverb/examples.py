@@ -6,7 +6,7 @@ import torch
 
 from arrays import Audio, Random
 from composer import Composer
-from dereverb.scenes import draw, first_words
+from dereverb.scenes import draw, first_words, switching_on
 from native import native
 
 # As in common/removers/dereverb/learned/, and in example.cpp.
@@ -23,7 +23,7 @@ FRAME_STEP, CHUNK_FRAMES = 2, 96
 RATES = {(16000, 512): 0.58, (48000, 1536): 0.2, (44100, 1344): 0.12, (24000, 768): 0.07, (8000, 256): 0.03}
 CHUNKS = {2: 0.27, 3: 0.27, 4: 0.2, 6: 0.13, 8: 0.08, 12: 0.05}
 # Of the shortest examples.
-FIRST_WORDS = 0.6
+FIRST_WORDS = 0.35
 # Where nothing is wanted, what is heard sets the level with this weight.
 HEARD_WEIGHT = 0.03
 
@@ -37,8 +37,9 @@ class Example:
     taps: Audio
 
 
-def is_offline(number: int) -> bool:
-    return number % 3 == 0
+def is_offline(group: int) -> bool:
+    """One group of lanes hears its future, as `clean` does."""
+    return group == 0
 
 
 def hear(sounds: Audio, rate: int, frames: int, offline: bool, step: int = FRAME_STEP) -> Example:
@@ -51,14 +52,15 @@ def hear(sounds: Audio, rate: int, frames: int, offline: bool, step: int = FRAME
     return Example(*parts)
 
 
-def make_example(composer: Composer, random: Random, number: int) -> Audio:
+def make_example(composer: Composer, random: Random, group: int) -> Audio:
     """One row a frame: its features, spectra, taps and verdicts."""
     rate, size = list(RATES)[random.choice(len(RATES), p=list(RATES.values()))]
     frames = CHUNK_FRAMES * int(random.choice(list(CHUNKS), p=list(CHUNKS.values())))
     hop = size // 4
     is_opening = frames == CHUNK_FRAMES * min(CHUNKS) and random.random() < FIRST_WORDS
-    scene = (first_words if is_opening else draw)(composer, random, (FRAME_STEP * frames + 3) * hop, rate)
-    example = hear(scene.sounds, rate, frames, is_offline(number))
+    samples = (FRAME_STEP * frames + 3) * hop
+    scene = (first_words if is_opening else draw)(composer, random, samples, rate)
+    example = hear(scene.sounds * switching_on(random, samples, rate, hop), rate, frames, is_offline(group))
 
     # The loss must not depend on level either.
     middles = (FRAME_STEP * np.arange(frames) + 3) * hop

@@ -1,13 +1,13 @@
 """What training makes small. A complex number is a pair of planes, each [frame][lane][cell]."""
 from dataclasses import dataclass
 
-import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from dereverb.examples import CELL_BINS, CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
+from dereverb.examples import CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
 from dereverb.network import FIRST_WEIGHT, GAIN, NOISE_SHARE, RESTORED, ROOM_SHARE
+from dereverb.perception import BIN_SHARES, disturbance, intelligibility, lost_words
 
 Complex = tuple[Tensor, Tensor]
 
@@ -23,24 +23,15 @@ WITH_NOISE_WEIGHT, WITH_ROOM_WEIGHT = 0.8, 0.25
 MUSIC_WEIGHT = 2
 # Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
 UNNOTICED_MUSIC_WEIGHT = 0.1
-SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 0.008
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 1.5, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
-LOST_WEIGHT, HARMLESS_SHORTFALL, LEAST_WORD_POWER = 0.035, 8, 0.03
+LOST_WEIGHT = 0.035
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.
 CELL_WEIGHTS = torch.tensor([1] * FILTERED_CELLS + [3.5] * 16 + [2] * 16)
-BIN_SHARES = torch.from_numpy(CELL_BINS / CELLS)
-
-# ESTOI (Jensen and Taal, 2016) compares third-octave envelopes from 150 Hz up, over 384 ms.
-EDGES = np.rint(150 * 2 ** ((np.arange(16) - 0.5) / 3) / 31.25)
-THIRD_OCTAVES = torch.tensor([[low <= cell < high for low, high in zip(EDGES, EDGES[1:])] for cell in range(CELLS)],
-                             dtype=torch.float32)
-SEGMENT_FRAMES, SEGMENT_STEP = 24, 8
-# A frame 40 dB under the loudest is a pause.
-PAUSE_SHARE = 0.01
 
 
 @dataclass
@@ -52,24 +43,6 @@ class Batch:
     verdicts: Tensor
     # [frame][lane]: whether it is live, and has only just started.
     is_early: Tensor
-
-
-def patterns(bands: Tensor, speaking: Tensor) -> Tensor:
-    """[segment][lane][band][frame], normalised over the frames that are no pause, and then over the bands."""
-    segments = bands.unfold(0, SEGMENT_FRAMES, SEGMENT_STEP).contiguous()
-    mean = (segments * speaking).sum(3, keepdim=True) / (speaking.sum(3, keepdim=True) + 1e-6)
-    segments = (segments - mean) * speaking
-    segments = segments * (segments.square().sum(3, keepdim=True) + 1e-4).rsqrt()
-    segments = segments - segments.mean(2, keepdim=True)
-    return segments * (segments.square().sum(2, keepdim=True) + 1e-3).rsqrt()
-
-
-def intelligibility(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
-    """Near to ESTOI."""
-    result, wanted = ((powers @ THIRD_OCTAVES + 1e-8).sqrt() for powers in (result_powers, wanted_powers))
-    loudness = wanted.norm(dim=2, keepdim=True)
-    speaking = (loudness > PAUSE_SHARE * loudness.amax(0) + 0.1).float().unfold(0, SEGMENT_FRAMES, SEGMENT_STEP)
-    return (patterns(result, speaking) * patterns(wanted, speaking)).sum() / (speaking.sum() + SEGMENT_FRAMES)
 
 
 def power(z: Complex) -> Tensor:
@@ -91,13 +64,6 @@ def error(result: Complex, wanted: Complex) -> Tensor:
 def lane_by_lane(errors: Tensor) -> Tensor:
     """Of [frame][lane]. Near TYPICAL_ERROR it grows as their mean does."""
     return 2 * (TYPICAL_ERROR * (errors.mean(0) / CELLS + NEGLIGIBLE_ERROR)).sqrt().mean()
-
-
-def lost_words(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
-    """In nats: how far each frame of speech falls short, beyond what is harmless."""
-    result, wanted = (powers @ BIN_SHARES for powers in (result_powers, wanted_powers))
-    shortfall = (wanted / (HARMLESS_SHORTFALL * result + 1e-6) + 1e-6).log().relu()
-    return shortfall * (wanted > LEAST_WORD_POWER)
 
 
 def voice_of(outputs: list[Tensor], heard: Complex, residual: Complex, taps: Tensor) -> Complex:
@@ -139,10 +105,12 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
         "lost": (counted * lost_words(*powers)).mean(),
+        "disturbance": ((weights * disturbance(*powers).square()).mean(0) + 1e-5).sqrt().mean(),
         "snr": -10 * ((counted * wrong).mean(1) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),
         "verdict": (surprise * (batch.verdicts >= 0)).sum(2).mean(),
     }
     cost = lane_by_lane(weights * both + WITH_NOISE_WEIGHT * with_noise + WITH_ROOM_WEIGHT * counted * with_room)
     cost = cost + LOST_WEIGHT * terms["lost"] + VERDICT_WEIGHT * terms["verdict"]
+    cost = cost + DISTURBANCE_WEIGHT * terms["disturbance"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

@@ -58,10 +58,10 @@ class Network(nn.Module):
         band, whole = (lanes, BANDS, BAND_WIDTH), (lanes, WHOLE_WIDTH)
         return [torch.zeros(shape) for shape in (band, whole, whole, band)]
 
-    def forward(self, features: Tensor, memories: list[Tensor], offline: int) -> tuple[Tensor, Tensor]:
+    def forward(self, features: Tensor, memories: list[Tensor], offline: bool) -> tuple[Tensor, Tensor]:
         """Gives [output][frame][lane][cell], and the log odds of the verdicts. Updates `memories`.
 
-        The first `offline` lanes also hear their future.
+        Offline, the frames also hear their future.
         """
         frames, lanes = features.shape[:2]
         patches = torch.relu_(self.patch_in(features) + self.place.view(PATCHES, -1))
@@ -69,12 +69,11 @@ class Network(nn.Module):
         bands = bands + self.first_neighbours(bands)
         bands = bands + self.band_past(bands, memories[0])
         if offline:
-            bands[:, :offline] += self.band_future.from_future(bands[:, :offline])
+            bands = bands + self.band_future.from_future(bands)
         whole = self.whole_in(bands.flatten(2))
         whole = whole + self.whole_past(levelled(whole), memories[1])
         if offline:
-            known, live = whole.split([offline, lanes - offline], 1)
-            whole = torch.cat([known + self.whole_future.from_future(levelled(known)), live], 1)
+            whole = whole + self.whole_future.from_future(levelled(whole))
         whole = levelled(whole + self.whole_again(levelled(whole), memories[2]))
         bands = bands + self.whole_out(whole).view_as(bands)
         bands = bands + self.second_neighbours(bands)

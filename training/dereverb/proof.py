@@ -36,7 +36,7 @@ def cleaned(network: Network, sound: Audio, offline: bool) -> tuple[Audio, bool]
                                for part in (example.features, example.spectra, example.taps))
     spectra, taps = (part.permute(2, 3, 0, 1, 4) for part in (spectra, taps))
     with torch.no_grad():
-        outputs, odds = network(features, network.blank_memories(FRAME_STEP), FRAME_STEP * offline)
+        outputs, odds = network(features, network.blank_memories(FRAME_STEP), offline)
         heard, residual = ((spectra[row, 0], spectra[row, 1]) for row in (HEARD, RESIDUAL))
         voice = torch.complex(*voice_of(list(outputs), heard, residual, taps)).flatten(0, 1).numpy()
 

@@ -11,8 +11,6 @@ from dereverb.proof import proof
 from layers import quick_precision
 from recipe import Recipe
 
-# The first lanes of a batch hear their future, as `clean` does.
-OFFLINE_LANES = 5
 # Live, music has 0.7 s to be noticed.
 EARLY_FRAMES = 44
 
@@ -23,10 +21,6 @@ def first_network() -> Network:
     return network
 
 
-def fits_lane(number: int, lane: int) -> bool:
-    return is_offline(number) == (lane < OFFLINE_LANES)
-
-
 def planes(rows: Tensor, cells: int) -> Tensor:
     """Of complex numbers, laid out so that the loss is plain arithmetic on whole planes."""
     return rows.unflatten(2, (-1, 2, cells)).permute(2, 3, 0, 1, 4).contiguous().float()
@@ -35,19 +29,18 @@ def planes(rows: Tensor, cells: int) -> Tensor:
 def early_frames(memories: list[Tensor]) -> Tensor:
     """A lane has just started if its memory is blank."""
     is_cold = (memories[1] == 0).all(1)
-    is_cold[:OFFLINE_LANES] = False
     return is_cold & (torch.arange(CHUNK_FRAMES)[:, None] < EARLY_FRAMES)
 
 
-def run(network: Network, rows: Tensor, memories: list[Tensor]) -> dict[str, Tensor]:
+def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> dict[str, Tensor]:
     widths = [CELLS * FEATURES, SPECTRA * 2 * CELLS, TAPS * 2 * FILTERED_CELLS, VERDICTS]
     features, spectra, taps, verdicts = rows.split(widths, 2)
-    is_early = early_frames(memories)
+    is_early = early_frames(memories) & (not is_offline(group))
     with quick_precision():
-        outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, OFFLINE_LANES)
+        outputs, odds = network(features.float().unflatten(2, (CELLS, FEATURES)), memories, is_offline(group))
     batch = Batch(planes(spectra, CELLS), planes(taps, FILTERED_CELLS), verdicts.float(), is_early)
     return losses(outputs.float(), odds.float(), batch)
 
 
 RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,
-                new_examples_a_step=0.7, chunk_frames=CHUNK_FRAMES, fits_lane=fits_lane, losses=run, proof=proof)
+                new_examples_a_step=0.8, chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

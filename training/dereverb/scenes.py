@@ -13,23 +13,25 @@ from composer import NOISES, Composer, choose, in_room, turns
 # In a programme, music and talk take turns.
 KINDS = {"talk": 0.74, "programme": 0.12, "music": 0.06, "noise": 0.08}
 # Shares of all scenes.
-QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.19, 0.05, 0.03, 0.02, 0.05, 0.07
+QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.16, 0.05, 0.03, 0.02, 0.05, 0.07
 WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG, WITH_SHOUT = 0.25, 0.08, 0.05, 0.04, 0.04
 # A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
-ROOM_TONE_DB = (40, 75)
+ROOM_TONE_DB = (46, 80)
 # Of the noisy scenes.
-WITH_LOUD_EVENTS = 0.2
-# How far noise lies under talk: the mean, the spread and the limits. Then under music, and when it is alone.
-USUAL_SNR_DB, SNR_SPREAD_DB, SNR_LIMITS_DB = 9, 9, (-7, 34)
-UNDER_MUSIC_DB, ALONE_DB = (12, 36), 10
+WITH_LOUD_EVENTS, WITH_FAINT_NOISE = 0.18, 0.14
+# How far noise lies under talk: the mean, the spread and the limits. Then when faint, under music, and alone.
+USUAL_SNR_DB, SNR_SPREAD_DB, SNR_LIMITS_DB = 7, 8, (-8, 34)
+FAINT_DB, UNDER_MUSIC_DB, ALONE_DB = (20, 40), (12, 36), 10
 # Loud events against the talk, and the noise under them.
 EVENTS_DB, UNDER_EVENTS_DB = (-15, 10), (8, 45)
 # Anything livelier could be part of the music.
 NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
 # With nobody talking, a tune or an alarm may be what was recorded.
 NOISES_ALONE = {"steady": 0.12, "hum": 0.04, "gusty": 0.08, "grains": 0.08, "birds": 0.03, "motors": 0.04,
-                "ambience": 0.33, "events": 0.08, "cries": 0.06, "babble": 0.14}
+                "ambience": 0.33, "events": 0.07, "cries": 0.05, "babble": 0.07, "cafe": 0.09}
 FAINT_RUMBLE_DB = (14, 50)
+# Of all recordings: those that a codec or an editor has faded in, and those that open with a muted microphone.
+SOFT_START, MUTED_START = 0.25, 0.12
 UNKNOWN = -1
 
 
@@ -53,7 +55,8 @@ def background(composer: Composer, random: Random, samples: int, rate: int, kind
     if random.random() < WITH_LOUD_EVENTS:
         x = composer.loud_events(random, samples, rate) * gain(random.uniform(*EVENTS_DB))
         return x + composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
-    snr_db = float(np.clip(random.normal(USUAL_SNR_DB, SNR_SPREAD_DB), *SNR_LIMITS_DB))
+    usual_db = float(np.clip(random.normal(USUAL_SNR_DB, SNR_SPREAD_DB), *SNR_LIMITS_DB))
+    snr_db = random.uniform(*FAINT_DB) if random.random() < WITH_FAINT_NOISE else usual_db
     return composer.noise(random, samples, rate, NOISES) * gain(-snr_db)
 
 
@@ -103,6 +106,16 @@ def first_words(composer: Composer, random: Random, samples: int, rate: int) -> 
     heard = wanted[0] + noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
     sounds = 0.05 * np.stack([heard, *wanted])[:, :, start:start + samples]
     return Scene(sounds.astype("f4"), room[:samples], np.zeros(samples, "f4"), np.ones(samples, "f4"))
+
+
+def switching_on(random: Random, samples: int, rate: int, hop: int) -> Audio:
+    """A gain for all of a scene's sounds. The product's first frames are mostly empty, so even a fan has an onset."""
+    seconds = np.arange(samples, dtype="f4") / rate - random.uniform(2.5, 4.5) * hop / rate
+    muted_s = log_uniform(random, 0.02, 0.8) if random.random() < MUTED_START else 0
+    fade_s = log_uniform(random, 0.002, 0.15) if random.random() < SOFT_START else 1 / rate
+    muted_gain = gain(-random.uniform(25, 90))
+    gains: Audio = (seconds > 0) * np.clip((seconds - muted_s) / fade_s, muted_gain, 1)
+    return gains
 
 
 def faults(random: Random, samples: int, rate: int) -> Audio:

@@ -104,7 +104,7 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
     terms = {
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
-        "lost": (counted * lost_words(*powers)).mean(),
+        "lost": (weights * lost_words(*powers)).mean(),
         "disturbance": ((weights * disturbance(*powers).square()).mean(0) + 1e-5).sqrt().mean(),
         "snr": -10 * ((counted * wrong).mean(1) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),

@@ -11,12 +11,14 @@ from arrays import Audio, Random, add_at, gain, log_uniform, white
 from composer import NOISES, Composer, choose, in_room, turns
 
 # In a programme, music and talk take turns.
-KINDS = {"talk": 0.74, "programme": 0.12, "music": 0.06, "noise": 0.08}
+KINDS = {"talk": 0.73, "programme": 0.12, "music": 0.06, "noise": 0.09}
 # Shares of all scenes.
 QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.16, 0.05, 0.03, 0.02, 0.05, 0.07
 WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG, WITH_SHOUT = 0.25, 0.08, 0.05, 0.04, 0.04
-# A quiet scene's faint noise belongs to its voice. Removing that too would only nibble at the voice's faint sounds.
-ROOM_TONE_DB = (46, 80)
+# Noise this far under the voice belongs to it, and each dB more of noise is to be turned down by so many. To remove all
+# of a faint noise would only nibble at the voice's faint sounds, and leave dead pauses. Rumble is not counted, or kept.
+ROOM_TONE_DB, REMOVAL_SLOPE, RUMBLE_HZ = 46, 1.7, 110
+QUIET_DB = (40, 75)
 # Of the noisy scenes.
 WITH_LOUD_EVENTS, WITH_FAINT_NOISE = 0.18, 0.14
 # How far noise lies under talk: the mean, the spread and the limits. Then when faint, under music, and alone.
@@ -27,8 +29,8 @@ EVENTS_DB, UNDER_EVENTS_DB = (-15, 10), (8, 45)
 # Anything livelier could be part of the music.
 NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
 # With nobody talking, a tune or an alarm may be what was recorded.
-NOISES_ALONE = {"steady": 0.12, "hum": 0.04, "gusty": 0.08, "grains": 0.08, "birds": 0.03, "motors": 0.04,
-                "ambience": 0.33, "events": 0.07, "cries": 0.05, "babble": 0.07, "cafe": 0.09}
+NOISES_ALONE = {"steady": 0.08, "hum": 0.05, "gusty": 0.06, "grains": 0.05, "birds": 0.03, "motors": 0.05,
+                "rumble": 0.07, "ambience": 0.3, "events": 0.06, "cries": 0.1, "babble": 0.06, "cafe": 0.09}
 FAINT_RUMBLE_DB = (14, 50)
 # Of all recordings: those that a codec or an editor has faded in, and those that open with a muted microphone.
 SOFT_START, MUTED_START = 0.25, 0.12
@@ -52,12 +54,19 @@ def background(composer: Composer, random: Random, samples: int, rate: int, kind
         return composer.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(*UNDER_MUSIC_DB))
     if kind == "noise":
         return composer.noise(random, samples, rate, NOISES_ALONE) * gain(-ALONE_DB)
-    if random.random() < WITH_LOUD_EVENTS:
-        x = composer.loud_events(random, samples, rate) * gain(random.uniform(*EVENTS_DB))
-        return x + composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
+    if kind == "events":
+        return composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
     usual_db = float(np.clip(random.normal(USUAL_SNR_DB, SNR_SPREAD_DB), *SNR_LIMITS_DB))
     snr_db = random.uniform(*FAINT_DB) if random.random() < WITH_FAINT_NOISE else usual_db
     return composer.noise(random, samples, rate, NOISES) * gain(-snr_db)
+
+
+def room_tone(noise: Audio, rate: int) -> Audio:
+    """What is to be left of a noise."""
+    above_rumble = signal.butter(2, RUMBLE_HZ, "high", fs=rate, output="sos").astype("f4")
+    tone: Audio = signal.sosfiltfilt(above_rumble, noise.astype("f4"))
+    excess = max(float(tone.std()) / gain(-ROOM_TONE_DB), 1)
+    return tone / np.float32(excess**REMOVAL_SLOPE)
 
 
 def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
@@ -72,10 +81,19 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
             wanted *= shout(random, fast, rate)
 
     is_quiet = random.random() < {"music": 0.6, "noise": 0}.get(kind, QUIET)
-    noise = np.zeros(fast, "f4") if is_quiet else background(composer, random, fast, rate, kind)
-    noise = noise + faults(random, fast, rate)
+    has_events = kind == "talk" and not is_quiet and random.random() < WITH_LOUD_EVENTS
     if is_quiet:
-        wanted += noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
+        noise = noises.steady(random, fast, rate) * gain(-random.uniform(*QUIET_DB))
+    else:
+        noise = background(composer, random, fast, rate, "events" if has_events else kind)
+    noise = noise + faults(random, fast, rate)
+    tone = room_tone(noise, rate) * (kind != "noise")
+    noise = noise - tone
+    wanted += tone
+    if has_events:
+        noise += composer.loud_events(random, fast, rate) * gain(random.uniform(*EVENTS_DB))
+    if random.random() < WITH_BANG:
+        add_at(noise, int(random.integers(fast - rate)), bang(random, rate))
 
     music: Audio = np.full(fast, kind == "music", "f4")
     if kind == "programme":
@@ -103,7 +121,9 @@ def first_words(composer: Composer, random: Random, samples: int, rate: int) -> 
     wanted += in_room(random, noises.rumble(random, fast, rate), rate, 1) * gain(-random.uniform(*FAINT_RUMBLE_DB))
     onset = int(np.argmax(abs(wanted[0, 0]) > 1))
     start = int(np.clip(onset - rate * random.uniform(0.05, 0.4), 0, rate))
-    heard = wanted[0] + noises.steady(random, fast, rate) * gain(-random.uniform(*ROOM_TONE_DB))
+    hiss = noises.steady(random, fast, rate) * gain(-random.uniform(*QUIET_DB))
+    heard = wanted[0] + hiss
+    wanted += room_tone(hiss, rate)
     sounds = 0.05 * np.stack([heard, *wanted])[:, :, start:start + samples]
     return Scene(sounds.astype("f4"), room[:samples], np.zeros(samples, "f4"), np.ones(samples, "f4"))
 
@@ -125,11 +145,13 @@ def faults(random: Random, samples: int, rate: int) -> Audio:
         x += noises.rumble(random, samples, rate) * gain(-random.uniform(10, 45))
     if random.random() < WITH_DRIFT:
         x += noises.drift(random, samples, rate) * gain(-random.uniform(10, 35))
-    if random.random() < WITH_BANG:
-        bang = noises.steady(random, rate, rate) * np.exp(np.arange(rate) / (-rate * log_uniform(random, 0.02, 0.1)))
-        at = int(random.integers(samples - rate))
-        x[at:at + rate] += bang * gain(random.uniform(10, 30))
     return x
+
+
+def bang(random: Random, rate: int) -> Audio:
+    decay = np.exp(np.arange(rate) / (-rate * log_uniform(random, 0.02, 0.1)))
+    blow: Audio = noises.steady(random, rate, rate) * decay * gain(random.uniform(10, 30))
+    return blow
 
 
 def shout(random: Random, samples: int, rate: int) -> Audio:

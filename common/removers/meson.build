@@ -50,6 +50,7 @@ core_sources += files(
   'dereverb/learned/cells.cpp',
   'dereverb/learned/features.cpp',
   'dereverb/learned/network.cpp',
+  'dereverb/linear/known_rooms.cpp',
   'dereverb/linear/tail_predictor.cpp',
   'dereverb/linear/tail_subtractor.cpp',
   'dereverb/listener.cpp',

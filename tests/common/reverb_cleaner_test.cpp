@@ -11,6 +11,17 @@ BOOST_AUTO_TEST_SUITE(reverb_cleaner)
 
 constexpr int rate = InRoom::rate;
 
+Signal tune_in_a_hall() {
+  Signal tune;
+  for (const int semitone : {0, 4, 7, 12, 9, 5, 2, 7, 4, 0, 5, 9}) {
+    Signal note(rate / 2);
+    for (int harmonic = 1; harmonic <= 8; ++harmonic)
+      note = mixed(note, sine(note.size(), 220 * std::exp2(semitone / 12.0) * harmonic, rate), 0.4 / harmonic);
+    tune = joined(tune, note);
+  }
+  return convolved(tune, decaying_noise(1, 1, rate, 0.02F));
+}
+
 BOOST_AUTO_TEST_CASE(a_file_is_clean_from_its_first_word_and_a_dry_one_is_left_alone) {
   const InRoom room;
   MemoryTrack track({room.heard}, rate);
@@ -80,19 +91,24 @@ BOOST_AUTO_TEST_CASE(neither_a_slam_nor_a_fade_out_hides_the_noise) {
 }
 
 BOOST_AUTO_TEST_CASE(music_is_not_taken_for_a_room) {
-  Signal tune;
-  for (const int semitone : {0, 4, 7, 12, 9, 5, 2, 7, 4, 0, 5, 9}) {
-    Signal note(rate / 2);
-    for (int harmonic = 1; harmonic <= 8; ++harmonic)
-      note = mixed(note, sine(note.size(), 220 * std::exp2(semitone / 12.0) * harmonic, rate), 0.4 / harmonic);
-    tune = joined(tune, note);
-  }
-  const Signal notes = convolved(tune, decaying_noise(1, 1, rate, 0.02F));
+  const Signal notes = tune_in_a_hall();
   MemoryTrack track({notes}, rate);
   const FoundRoom found = remove_reverb(track, {.amount = 0.7F}, [](double) {});
   BOOST_TEST(found.music);
   BOOST_TEST(!found.reverberant);
   BOOST_TEST((track.samples[0] == notes));
+}
+
+BOOST_AUTO_TEST_CASE(talk_after_music_or_another_room_is_cleaned_as_well_as_alone) {
+  const InRoom guest(0.5, 2, 6, 8);
+  const auto gain_after = [&](const Signal& before) {
+    MemoryTrack track({joined(before, guest.heard)}, rate);
+    remove_reverb(track, {.amount = 0.7F}, [](double) {});
+    return guest.gain_db(joined({}, part(track.samples[0], before.size())), 0.5);
+  };
+  const double alone = gain_after({});
+  BOOST_TEST(gain_after(scaled(tune_in_a_hall(), 0.1)) > alone - 0.5);
+  BOOST_TEST(gain_after(InRoom(0.7, 1, 8).heard) > alone - 0.5);
 }
 
 BOOST_AUTO_TEST_CASE(stretches_join_smoothly_and_any_number_of_threads_gives_the_same_samples) {

@@ -73,6 +73,17 @@ BOOST_AUTO_TEST_CASE(it_adapts_when_the_speaker_moves) {
   BOOST_TEST(moved.gain_db(output, 5) > 1);
 }
 
+BOOST_AUTO_TEST_CASE(two_rooms_that_take_turns_are_each_known_again) {
+  const InRoom host(0.7, 1, 8);
+  const InRoom guest(0.5, 2, 8, 8);
+  const InRoom host_again(0.7, 1, 4, 17);
+  const auto last_gain_db = [](const Signal& before, const InRoom& last) {
+    return last.gain_db(joined({}, part(dereverberated(joined(before, last.heard)), before.size())), 1);
+  };
+  BOOST_TEST(last_gain_db(host.heard, guest) > last_gain_db({}, guest) - 0.5);
+  BOOST_TEST(last_gain_db(joined(host.heard, guest.heard), host_again) > last_gain_db(host.heard, host_again) - 0.5);
+}
+
 BOOST_AUTO_TEST_CASE(it_forgets_nothing_in_silence) {
   const InRoom later(0.7, 1, 3, 17);
   const auto gain_after = [&](const Signal& pause) {
@@ -190,6 +201,14 @@ BOOST_AUTO_TEST_CASE(neither_a_fade_in_nor_a_shout_makes_a_noisy_recording_pass_
 BOOST_AUTO_TEST_CASE(noise_stays_away_while_no_one_talks) {
   const Signal hiss = noise(size_t{10} * rate, 1, 0.02F);
   BOOST_TEST(db(energy(part(dereverberated(hiss, {{"noise", 1}}), size_t{2} * rate)) / energy(hiss)) < -50);
+}
+
+BOOST_AUTO_TEST_CASE(noise_goes_from_the_moment_that_a_microphone_opens) {
+  const Signal fan = convolved(noise(rate), Signal(8, 0.02F));
+  for (const size_t muted : {0, rate / 4 + 50}) {
+    const Signal output = dereverberated(joined(Signal(muted), fan), {{"noise", 1}});
+    BOOST_TEST(db(energy(output) / energy(fan)) < -20);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(the_result_does_not_depend_on_level) {

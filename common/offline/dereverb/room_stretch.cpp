@@ -4,6 +4,7 @@
 #include <deque>
 #include <memory>
 
+#include "common/offline/dereverb/room_history.hpp"
 #include "common/removers/dereverb/decay_meter.hpp"
 #include "common/removers/dereverb/learned/network.hpp"
 #include "common/removers/dereverb/listener.hpp"
@@ -17,7 +18,7 @@ constexpr int settled_frames = 256;
 constexpr int future_frames = 64;
 constexpr float all_decays = 1e5F;
 /// The first hearing's share of the work, for reports of progress.
-constexpr double first_hearing_share = 0.25;
+constexpr double first_hearing_share = 0.45;
 
 class RoomStretchCleaner {
  public:
@@ -35,12 +36,21 @@ class RoomStretchCleaner {
         real_(all_bins(framing_)),
         imaginary_(all_bins(framing_)) {}
 
-  void learn_room(const ProgressCallback& progress) {
+  /// The network listens as it would live, so that no music is learnt as a room.
+  void learn_rooms(const ProgressCallback& progress) {
+    RoomNetwork::Memory memory;
+    Estimate estimate;
     for (int frame = 0; frame < frames_; ++frame) {
       hear(frame);
+      history_.note(frame, listener_);
+      const RoomFrame& heard = listener_.describe();
+      if (frame % 2 == 0 && !heard.silent) {
+        network_.estimate(heard.features, memory, estimate);
+        listener_.take_note(estimate);
+      }
       if (frame % settled_frames == 0) progress(static_cast<double>(frame) / frames_);
     }
-    listener_.rewind();
+    history_.rewind(listener_);
   }
 
   /// Surveys the stretch, and cleans it if there are `amounts`.
@@ -50,6 +60,7 @@ class RoomStretchCleaner {
     for (int done = 0; done < frames_;) {
       const int heard_end = std::min(done + settled_frames + future_frames, frames_);
       for (int frame = done + static_cast<int>(waiting_.size()); frame < heard_end; ++frame) {
+        history_.recall(frame, listener_);
         hear(frame);
         decay_.add(listener_.stage().input_power().data());
         waiting_.push_back(listener_.describe());
@@ -122,6 +133,7 @@ class RoomStretchCleaner {
   int channels_, length_, frames_;
   FrameTransform transform_;
   RoomListener listener_;
+  RoomHistory history_;
   RoomNetwork network_;
   std::array<RoomNetwork::Memory, 2> memories_;
   std::array<std::vector<Estimate>, 2> estimates_;
@@ -137,7 +149,7 @@ class RoomStretchCleaner {
 void clean_stretch(RoomStretch& stretch, double rate, RemovalAmounts amounts, const ProgressCallback& progress) {
   const auto cleaner = std::make_unique<RoomStretchCleaner>(stretch, rate);
   if (amounts.room == 0 && amounts.noise == 0) return cleaner->judge(std::nullopt, progress);
-  cleaner->learn_room([&](double share) { progress(first_hearing_share * share); });
+  cleaner->learn_rooms([&](double share) { progress(first_hearing_share * share); });
   cleaner->judge(amounts, [&](double share) { progress(std::lerp(first_hearing_share, 1, share)); });
   stretch.changed =
       (amounts.room > 0 && stretch.survey.has_room()) || (amounts.noise > 0 && stretch.survey.has_noise());

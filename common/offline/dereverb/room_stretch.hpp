@@ -19,7 +19,7 @@ struct RoomStretch {
   bool changed = false;
 };
 
-/// Hears a stretch once to learn its room, and then cleans it in place, knowing what comes after each frame. If it
+/// Hears a stretch once to learn its rooms, and then cleans it in place, knowing what comes after each frame. If it
 /// holds nothing of what `amounts` asks to remove, it is not `changed`, and its samples are to be read again.
 void clean_stretch(RoomStretch& stretch, double rate, RemovalAmounts amounts, const ProgressCallback& progress);
 

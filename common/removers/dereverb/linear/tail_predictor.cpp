@@ -37,8 +37,8 @@ TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int cha
     const int taps = taps_at(bin * framing.rate / framing.size, low_taps);
     // Two microphones tell more than one in fewer frames.
     const int order = channels == 1 ? taps : 2 * std::min(taps * 3 / 4, most_stereo_taps);
-    groups_.push_back({bin, order, AlignedVector<Cell>(order * (order - 1) / 2), Buffer(order * width),
-                       AlignedVector<Cell>(order * channels)});
+    groups_.push_back({bin, order, AlignedVector<Cell>(order * (order - 1) / 2), Buffer(order * width)});
+    filters_.emplace_back(order * channels);
   }
   reset();
 }
@@ -46,8 +46,8 @@ TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int cha
 void TailPredictor::reset() noexcept {
   turn_ = 0;
   for (Group& group : groups_) {
-    std::fill(group.upper.begin(), group.upper.end(), Cell{});
-    std::fill(group.filters.begin(), group.filters.end(), Cell{});
+    std::ranges::fill(group.upper, Cell{});
+    std::ranges::fill(filters_[index_of(group)], Cell{});
     for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j / channels_));
   }
 }
@@ -63,13 +63,14 @@ void TailPredictor::predict(const FrameRing& input, FrameRing& tail) const noexc
     using Bins = Complexes<Lanes>;
     const int shift = channels_ - 1;
     for (const Group& group : groups_) {
+      const Cell* filters = filters_[index_of(group)].data();
       for (int lane = 0; lane < width; lane += Lanes::count) {
         const int bin = group.first_bin + lane;
         for (int channel = 0; channel < channels_; ++channel) {
           Bins sum{};
           for (int j = 0; j < group.order; ++j)
             sum = sum + Bins::load(input, j >> shift, j & shift, bin)
-                            .times_conjugate(Bins::load(group.filters[channel * group.order + j], lane));
+                            .times_conjugate(Bins::load(filters[channel * group.order + j], lane));
           Lanes::store(tail.row(0, real_row(channel)) + bin, sum.real);
           Lanes::store(tail.row(0, imaginary_row(channel)) + bin, sum.imaginary);
         }
@@ -110,7 +111,7 @@ void TailPredictor::learn_lanes(Group& group, int lane, const FrameRing& input, 
     Lanes::store(&group.diagonal[j * width + lane], spread + least_tap_variance);
   }
   for (int channel = 0; channel < channels_; ++channel) {
-    Cell* filter = &group.filters[channel * group.order];
+    Cell* filter = &filters_[index_of(group)][channel * group.order];
     Bins error = Bins::load(input, 0, channel, bin);
     for (int j = 0; j < group.order; ++j) error = error - past[j].times_conjugate(Bins::load(filter[j], lane));
     error = error * inverse;

@@ -19,10 +19,21 @@ class TailPredictor : public Sliced {
   /// How many frames of input `predict` and `learn` read.
   static constexpr int frames_read = most_taps + lead;
 
+  /// Neighbouring bins are worked on in groups of this many.
+  static constexpr int width = 16;
+  /// One complex number for each bin of a group.
+  struct alignas(64) Cell {
+    std::array<float, width> real, imaginary;
+  };
+  /// By group.
+  using Filters = std::vector<AlignedVector<Cell>>;
+
   /// `low_taps` is the length of a mono filter under 2 kHz.
   TailPredictor(Slicer& its_slicer, const Framing& framing, int channels, int low_taps);
 
   void reset() noexcept;
+  [[nodiscard]] const Filters& filters() const noexcept { return filters_; }
+  void set_filters(const Filters& filters) { filters_ = filters; }
   /// Writes the newest frame of `tail`, for the frame that comes `lead` frames after the newest of `input`.
   void predict(const FrameRing& input, FrameRing& tail) const noexcept;
   /// Learns to predict the newest frame of `input`. `variances` is the power of the sound that is not tail.
@@ -30,31 +41,27 @@ class TailPredictor : public Sliced {
   [[nodiscard]] double learning_cost() const noexcept;
 
  private:
-  static constexpr int width = 16;
   /// Neighbouring frames overlap so far that they teach much the same, so the groups take turns to learn.
   static constexpr int turns = 2;
   static constexpr int most_stereo_taps = 39;
   static constexpr int most_order = std::max(most_taps, 2 * most_stereo_taps);
-  /// One complex number for each bin of a group.
-  struct alignas(64) Cell {
-    std::array<float, width> real, imaginary;
-  };
-  /// Neighbouring bins, which share an order and are worked on as one vector.
   struct Group {
     int first_bin, order;
-    /// U above its diagonal, column by column; D; and a filter for each channel.
+    /// U above its diagonal, column by column; and D.
     AlignedVector<Cell> upper;
     Buffer diagonal;
-    AlignedVector<Cell> filters;
     [[nodiscard]] double cost() const noexcept { return 1.4 * order * order + 20 * order; }
   };
 
+  [[nodiscard]] static size_t index_of(const Group& group) noexcept { return group.first_bin / width; }
   template <class Lanes>
   void learn_lanes(Group& group, int lane, const FrameRing& input, const float* variances, float forgetting) noexcept;
 
   int channels_;
   int turn_ = 0;
   std::vector<Group> groups_;
+  /// Each has a filter for each channel.
+  Filters filters_;
 };
 
 }  // namespace echoform

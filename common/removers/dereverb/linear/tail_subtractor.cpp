@@ -27,16 +27,15 @@ TailSubtractor::TailSubtractor(const Framing& framing, int channels, Memory memo
       channels_(channels),
       bins_(heard_bins(framing)),
       input_(TailPredictor::frames_read, 2 * channels, all_bins(framing)),
-      tails_(TailPredictor::lead + 1, 2 * channels, bins_),
       residual_(2, 2 * channels, all_bins(framing)),
       coming_tail_(1, 2 * channels, framing.bins()),
       mean_shared_(bins_ / band_bins),
       mean_tail_(bins_ / band_bins),
       floor_(framing, bins_),
-      predictor_(slicer_, framing, channels, memory.low_taps),
-      learning_cost_(predictor_.learning_cost()) {
-  for (Buffer* row :
-       {&input_power_, &tail_power_, &shared_power_, &residual_power_, &mean_power_, &variances_, &trust_})
+      rooms_(slicer_, framing, channels, memory.low_taps),
+      learning_cost_(rooms_.current().predictor.learning_cost()) {
+  for (Buffer* row : {&input_power_, &tail_power_, &shared_power_, &residual_power_, &mean_power_, &least_variances_,
+                      &variances_, &trust_})
     row->resize(bins_);
 }
 
@@ -44,7 +43,7 @@ void TailSubtractor::rewind() noexcept {
   learning_ = {};
   slicer_.reset();
   input_.clear();
-  tails_.clear();
+  rooms_.rewind();
   residual_.clear();
   clear_rows({&mean_power_});
   floor_.reset();
@@ -54,7 +53,14 @@ void TailSubtractor::rewind() noexcept {
 void TailSubtractor::reset() noexcept {
   rewind();
   clear_rows({&trust_, &mean_shared_, &mean_tail_});
-  predictor_.reset();
+  rooms_.reset();
+  is_held_ = false;
+}
+
+void TailSubtractor::hold(const TailPredictor::Filters& filters) {
+  rooms_.current().predictor.set_filters(filters);
+  is_held_ = true;
+  trust_afresh();
 }
 
 void TailSubtractor::advance() noexcept {
@@ -62,7 +68,6 @@ void TailSubtractor::advance() noexcept {
   learning_ = {};
   slicer_.reset();
   input_.advance();
-  tails_.advance();
   residual_.advance();
 }
 
@@ -74,8 +79,8 @@ void TailSubtractor::subtract_channel(int channel) noexcept {
   float* residual_power = residual_power_.data();
   for (const int row : {real_row(channel), imaginary_row(channel)}) {
     const float* input = input_.row(0, row);
-    const float* tail = tails_.row(TailPredictor::lead, row);
-    const float* next_tail = tails_.row(0, row);
+    const float* tail = this->tail(row);
+    const float* next_tail = rooms_.current().tails.row(0, row);
     float* residual = residual_.row(0, row);
     float* coming_tail = coming_tail_.row(0, row);
     simd::vectorised(bins_, [=](int k) {
@@ -91,7 +96,7 @@ void TailSubtractor::subtract_channel(int channel) noexcept {
 }
 
 void TailSubtractor::subtract() noexcept {
-  predictor_.predict(input_, tails_);
+  rooms_.predict(input_);
   clear_rows({&input_power_, &tail_power_, &shared_power_, &residual_power_});
   for (int channel = 0; channel < channels_; ++channel) subtract_channel(channel);
   floor_.add(input_power_);
@@ -120,16 +125,28 @@ void TailSubtractor::weigh_trust() noexcept {
   std::fill_n(trust_.begin(), framing_.bin_at(lowest_voice_hz), 0.0F);
 }
 
+/// Another room's filter is taken to fit, until it shows otherwise.
+void TailSubtractor::trust_afresh() noexcept {
+  std::ranges::copy(mean_tail_, mean_shared_.begin());
+  std::fill(trust_.begin() + framing_.bin_at(lowest_voice_hz), trust_.end(), 1.0F);
+}
+
 void TailSubtractor::start_learning() noexcept {
   // Silence and steady noise teach nothing, so nothing is forgotten in them.
   if (!floor_.sounding()) return;
   // A frame teaches most where little is left of it, since that is where it holds only tail.
   blur_bins(residual_power_, variances_);
   const float* mean = mean_power_.data();
+  float* least = least_variances_.data();
   float* variances = variances_.data();
-  simd::vectorised(bins_, [=](int k) { variances[k] += least_variance_share * mean[k] + least_power; });
+  simd::vectorised(bins_, [=](int k) {
+    least[k] = least_variance_share * mean[k] + least_power;
+    variances[k] += least[k];
+  });
   weigh_trust();
-  if (!is_music_) learning_ = predictor_.learn(input_, variances_.data(), framing_.smoothing(memory_.filter_s));
+  if (is_music_ || is_held_) return;
+  if (rooms_.follow(input_, least_variances_)) trust_afresh();
+  learning_ = rooms_.current().predictor.learn(input_, variances_.data(), framing_.smoothing(memory_.filter_s));
 }
 
 }  // namespace echoform

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/removers/dereverb/linear/tail_predictor.hpp"
+#include "common/removers/dereverb/linear/known_rooms.hpp"
 #include "common/spectral/noise_floor.hpp"
 
 namespace echoform {
@@ -32,6 +32,8 @@ class TailSubtractor {
   void subtract() noexcept;
   /// Music was not played in the room, so nothing is learnt from it.
   void hear_music(bool is_music) noexcept { is_music_ = is_music; }
+  /// Uses these filters, and learns no more until `reset`.
+  void hold(const TailPredictor::Filters& filters);
   /// Does this share of a frame's learning.
   void learn(double share) noexcept { slicer_.run(share * learning_cost_); }
 
@@ -40,36 +42,40 @@ class TailSubtractor {
   /// The input less its tail, for this frame and the last.
   [[nodiscard]] const FrameRing& residual() const noexcept { return residual_; }
   /// A row of all that was predicted of this frame, trusted or not.
-  [[nodiscard]] const float* tail(int row) const noexcept { return tails_.row(TailPredictor::lead, row); }
+  [[nodiscard]] const float* tail(int row) const noexcept {
+    return rooms_.current().tails.row(TailPredictor::lead, row);
+  }
   /// The tail of the frame that starts a hop before this one ends, which can be subtracted with no latency.
   [[nodiscard]] const FrameRing& coming_tail() const noexcept { return coming_tail_; }
   /// By bin, summed over the channels.
   [[nodiscard]] const Buffer& input_power() const noexcept { return input_power_; }
   [[nodiscard]] const Buffer& residual_power() const noexcept { return residual_power_; }
   [[nodiscard]] const NoiseFloor& floor() const noexcept { return floor_; }
+  [[nodiscard]] const KnownRooms& rooms() const noexcept { return rooms_; }
 
  private:
   static constexpr int band_bins = 16;
 
   void subtract_channel(int channel) noexcept;
   void weigh_trust() noexcept;
+  void trust_afresh() noexcept;
   void start_learning() noexcept;
 
   Framing framing_;
   Memory memory_;
   int channels_, bins_;
-  FrameRing input_, tails_, residual_, coming_tail_;
+  FrameRing input_, residual_, coming_tail_;
   /// The tail's power is that of the whole prediction, and the shared power is the real part of input times tail.
   Buffer input_power_, tail_power_, shared_power_, residual_power_;
-  Buffer mean_power_, variances_;
+  Buffer mean_power_, least_variances_, variances_;
   /// How much of the predicted tail is real, by bin, from a running regression in each band.
   Buffer trust_;
   Buffer mean_shared_, mean_tail_;
   NoiseFloor floor_;
   Slicer slicer_;
-  TailPredictor predictor_;
+  KnownRooms rooms_;
   double learning_cost_;
-  bool is_music_ = false;
+  bool is_music_ = false, is_held_ = false;
   Task<> learning_;
 };
 

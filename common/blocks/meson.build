@@ -7,6 +7,7 @@ core_sources += files(
   'convolution/spillover.cpp',
   'convolution/trimmed_response.cpp',
   'fft/fft.cpp',
+  'fft/real_fft.cpp',
   'fft/stepped_fft.cpp',
   'filters/fir.cpp',
 )

@@ -2,7 +2,6 @@
 
 #include "common/blocks/buffer.hpp"
 #include "common/blocks/filters/fir.hpp"
-#include "common/blocks/vector/simd.hpp"
 
 namespace echoform {
 
@@ -10,6 +9,7 @@ namespace echoform {
 class Decimator {
  public:
   /// The filter reaches `half_width` samples of the lower rate to either side. Wider leaves fewer aliases.
+  /// It is a multiple of 4, so that the taps fill whole vectors.
   Decimator(int factor, int half_width) : factor_(factor), taps_(factor == 1 ? 1 : 2 * half_width * factor + 1) {
     const int middle = length() / 2;
     for (int j = -middle; j <= middle; ++j)
@@ -20,12 +20,7 @@ class Decimator {
   [[nodiscard]] int length() const noexcept { return static_cast<int>(taps_.size()); }
 
   /// Writes `count` samples, of which the first is the filter over the input from `oldest` on.
-  void run(const float* oldest, float* out, int count) const noexcept {
-    simd::dispatch([=, taps = taps_.data(), length = length(), factor = factor_](auto) {
-      for (int i = 0; i < count; ++i)
-        out[i] = simd::sum(length, [taps, in = oldest + i * factor](int j) { return taps[j] * in[j]; });
-    });
-  }
+  void run(const float* oldest, float* out, int count) const noexcept;
 
  private:
   int factor_;

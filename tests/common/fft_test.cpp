@@ -5,6 +5,7 @@
 
 #include "common/blocks/fft/fft.hpp"
 #include "common/blocks/fft/stepped_fft.hpp"
+#include "common/blocks/vector/simd.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {
@@ -33,6 +34,27 @@ struct ThreadedNeighbour {
 
   int parallel_loops = 0;
 };
+
+BOOST_AUTO_TEST_CASE(a_real_transform_is_the_formula_at_every_size_and_vector_width) {
+  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
+    simd::lanes = lanes;
+    for (const int size : {2, 4, 6, 30, 64, 90, 336}) {
+      const Signal input = noise(size);
+      const RealFft transform(size);
+      Buffer samples(input.begin(), input.end());
+      Spectrum spectrum(transform.bins());
+      transform.forward(samples.data(), spectrum.data());
+      for (int bin = 0; bin < transform.bins(); ++bin) {
+        std::complex<double> sum;
+        for (int i = 0; i < size; ++i)
+          sum += std::polar(1.0, -2 * std::numbers::pi * bin * i / size) * double{input[i]};
+        BOOST_TEST(std::abs(sum - std::complex<double>(spectrum[bin])) < 1e-5);
+      }
+      transform.inverse(spectrum.data(), samples.data());
+      BOOST_TEST(sdr(scaled(input, size), samples) > 120);
+    }
+  }
+}
 
 BOOST_AUTO_TEST_CASE(a_neighbours_threads_stay_out_of_our_plans_and_in_its_own) {
   constexpr int size = 4096;

@@ -3,6 +3,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include "common/blocks/vector/fast_exp.hpp"
+#include "common/spectral/decimator.hpp"
 #include "tests/support/signals.hpp"
 
 namespace echoform::test {
@@ -57,6 +58,27 @@ BOOST_AUTO_TEST_CASE(frames_that_are_known_ahead_give_the_input_with_no_latency)
     transform.synthesise_ahead(0, real.data(), imaginary.data());
   });
   BOOST_TEST(sdr(part(input, framing.size), part(output, framing.size)) > 80);
+}
+
+BOOST_AUTO_TEST_CASE(the_decimator_is_its_filter_wherever_an_output_falls) {
+  constexpr int count = 21;
+  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
+    simd::lanes = lanes;
+    for (const int factor : {1, 2, 3, 12}) {
+      const Decimator decimator(factor, 4);
+      const Signal input = noise((count - 1) * factor + decimator.length());
+      Signal together(count);
+      Signal alone(count);
+      Signal expected(count);
+      decimator.run(input.data(), together.data(), count);
+      for (int i = 0; i < count; ++i) {
+        decimator.run(&input[i * factor], &alone[i], 1);
+        for (int j = 0; j < decimator.length(); ++j) expected[i] += decimator.taps()[j] * input[i * factor + j];
+      }
+      BOOST_TEST(sdr(expected, together) > 120);
+      BOOST_TEST((together == alone));
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(the_fast_exponential_is_near_the_true_one) {

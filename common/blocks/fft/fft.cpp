@@ -2,11 +2,9 @@
 
 #include <fftw3.h>
 
-#include <cmath>
 #include <cstdlib>
 #include <cstring>
 #include <new>
-#include <numbers>
 
 namespace echoform {
 namespace {
@@ -66,21 +64,6 @@ FftPlan unthreaded(Planner planner) {
 }  // namespace
 
 void PlanDeleter::operator()(fftwf_plan_s* plan) const noexcept { fftwf_destroy_plan(plan); }
-
-RealFft::RealFft(int size) : size_(size) {
-  Buffer samples(size);
-  Spectrum spectrum(bins());
-  forward_ = unthreaded([&] { return fftwf_plan_dft_r2c_1d(size, samples.data(), raw(spectrum.data()), plan_flags); });
-  inverse_ = unthreaded([&] { return fftwf_plan_dft_c2r_1d(size, raw(spectrum.data()), samples.data(), plan_flags); });
-}
-
-void RealFft::forward(const float* samples, Complex* spectrum) const noexcept {
-  fftwf_execute_dft_r2c(forward_.get(), const_cast<float*>(samples), raw(spectrum));
-}
-
-void RealFft::inverse(Complex* spectrum, float* samples) const noexcept {
-  fftwf_execute_dft_c2r(inverse_.get(), raw(spectrum), samples);
-}
 
 ComplexFft::ComplexFft(int size, int columns) {
   Spectrum in(size * columns);

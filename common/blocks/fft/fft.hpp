@@ -24,6 +24,19 @@ struct PlanDeleter {
 using FftPlan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
 
 /// FFTW's transforms: out of place, on aligned arrays, not normalised, and free of allocation once constructed.
+class ComplexFft {
+ public:
+  /// Transforms the columns of a matrix with `size` rows.
+  explicit ComplexFft(int size, int columns = 1);
+  void forward(const Complex* in, Complex* out) const noexcept;
+  void inverse(const Complex* in, Complex* out) const noexcept;
+
+ private:
+  FftPlan forward_, inverse_;
+};
+
+/// The same for real samples, of an even number. They are taken in pairs as complex numbers, and the two spectra are
+/// then parted. FFTW's own real transforms take up to twice as long.
 class RealFft {
  public:
   explicit RealFft(int size);
@@ -34,19 +47,12 @@ class RealFft {
   void inverse(Complex* spectrum, float* samples) const noexcept;
 
  private:
+  void mix_mirrored_bins(Complex* spectrum, float scale, float direction) const noexcept;
+
   int size_;
-  FftPlan forward_, inverse_;
-};
-
-class ComplexFft {
- public:
-  /// Transforms the columns of a matrix with `size` rows.
-  explicit ComplexFft(int size, int columns = 1);
-  void forward(const Complex* in, Complex* out) const noexcept;
-  void inverse(const Complex* in, Complex* out) const noexcept;
-
- private:
-  FftPlan forward_, inverse_;
+  ComplexFft pairs_;
+  /// -i times each bin's root of unity, up to the middle bin.
+  Spectrum turns_;
 };
 
 }  // namespace echoform

@@ -157,7 +157,7 @@ Task<std::optional<CopyFitter::Change>> CopyFitter::refit_part(FrameRange part) 
   };
   CopySet refitted = copies_;
   for (int round = 0; round < part_steps; ++round) {
-    const CopyWindow::Slopes slopes = co_await window_.measure_slopes(refitted, trial_costs_, part);
+    const CopyWindow::Slopes slopes = co_await window_.measure_slopes(refitted, trial_costs_, part, part);
     co_await step(refitted, slopes);
     if (std::equal(copies_.begin(), copies_.end(), refitted.begin(), alike)) co_return std::nullopt;
     if (!std::equal(copies_.begin(), copies_.end(), refitted.begin(), stays_plain)) co_return std::nullopt;

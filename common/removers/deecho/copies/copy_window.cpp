@@ -226,7 +226,8 @@ Task<> CopyWindow::measure(const CopySet& copies, Costs& costs) {
   co_await take_costs(costs, whole());
 }
 
-Task<CopyWindow::Slopes> CopyWindow::measure_slopes(const CopySet& copies, Costs& costs, FrameRange range) {
+Task<CopyWindow::Slopes> CopyWindow::measure_slopes(const CopySet& copies, Costs& costs, FrameRange range,
+                                                    FrameRange costed) {
   co_await cancel(copies);
   // A tap changes the output by the delayed source, and that change goes round the inverse's loop too.
   const int state = std::min(reach_, static_cast<int>(copies.longest_delay()) + 2 * Copy::length);
@@ -236,11 +237,11 @@ Task<CopyWindow::Slopes> CopyWindow::measure_slopes(const CopySet& copies, Costs
     std::fill(sums.cross.begin(), sums.cross.end(), 0);
     std::fill(sums.power.begin(), sums.power.end(), 0);
   }
-  for (int frame = 0; frame < frames_; ++frame) {
+  for (int frame = costed.begin; frame < costed.end; ++frame) {
     costs[frame] = frame_cost(frame, fft_.bins());
-    weigh_frame();
     co_await slicer.spend(1.3 * transform_cost_);
     if (frame < range.begin || frame >= range.end) continue;
+    weigh_frame();
     for (int k = 0; k < copies.size(); ++k) {
       if (!can_show_echo(frame, copies[k].delay) || !over_noise(source_of(frame, copies[k].delay))) continue;
       accumulate(frame, copies[k], sums_[k]);

@@ -37,7 +37,11 @@ class CopyWindow : public Sliced {
   /// Both of the above.
   Task<> measure(const CopySet& copies, Costs& costs);
   /// Also returns each copy's slope over `range`.
-  Task<Slopes> measure_slopes(const CopySet& copies, Costs& costs, FrameRange range);
+  Task<Slopes> measure_slopes(const CopySet& copies, Costs& costs, FrameRange range) {
+    return measure_slopes(copies, costs, range, whole());
+  }
+  /// The same, but it writes only the costs in `costed`, which holds `range`.
+  Task<Slopes> measure_slopes(const CopySet& copies, Costs& costs, FrameRange range, FrameRange costed);
   /// A Gauss-Newton step of the feedback.
   Task<FeedbackStep> feedback_step(const CopySet& copies);
   /// The costs if `copy` were a repetition in the wanted sound, which subtracting the *input* removes.

@@ -47,6 +47,9 @@ struct Lanes {
   }
   static void store(float* to, const Floats& vector) noexcept { std::memcpy(to, &vector, sizeof vector); }
 
+  /// a * b + c for a plain loop, in one instruction where this set has it. It rounds alike in a vector and on its own.
+  static float multiply_add(float a, float b, float c) noexcept { return N > 4 ? __builtin_fmaf(a, b, c) : a * b + c; }
+
   /// 0, 1, 2 and so on.
   static Ints indices() noexcept {
     return []<int... lane>(std::integer_sequence<int, lane...>) { return Ints{lane...}; }
@@ -76,6 +79,16 @@ struct Lanes {
   /// N elements of the two vectors laid end to end, from `start` on.
   static Floats window(const Floats& first, const Floats& second, int start) noexcept {
     return pick(first, second, indices() + start);
+  }
+
+  /// Takes the vectors as runs of `width` lanes, and swaps the odd runs of the first with the even runs of the second.
+  template <int width>
+  static void swap_runs(Floats& first, Floats& second) noexcept {
+    const Ints in_odd_run = (indices() & width) != 0;
+    const Ints places = indices() + (in_odd_run & (N - width));
+    const Floats even_runs = pick(first, second, places);
+    second = pick(first, second, places + width);
+    first = even_runs;
   }
 };
 

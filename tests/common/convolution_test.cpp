@@ -26,7 +26,8 @@ BOOST_AUTO_TEST_CASE(the_reference_is_direct_convolution) {
 }
 
 BOOST_AUTO_TEST_CASE(the_error_is_under_minus_110_db_at_every_length) {
-  for (const size_t length : {1, 63, 64, 65, 128, 129, 2048, 3648, 3649, 32768, 59392, 59393, 144000, 960000}) {
+  for (const size_t length :
+       {1, 63, 64, 65, 128, 129, 1600, 1601, 2048, 3648, 3649, 25600, 25601, 32768, 59392, 59393, 144000, 960000}) {
     const Signal response = noise(length, 2);
     Signal input = noise(40000);
     const Signal expected = convolved(input, response);

@@ -1,4 +1,5 @@
 #include <fftw3.h>
+#include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <numbers>
@@ -6,6 +7,7 @@
 #include "common/blocks/fft/fft.hpp"
 #include "common/blocks/fft/stepped_fft.hpp"
 #include "tests/support/signals.hpp"
+#include "tests/support/vector_widths.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(fft)
@@ -73,6 +75,33 @@ BOOST_AUTO_TEST_CASE(a_stepped_round_trip_scales_by_the_number_of_bins) {
     for (int tile = 0; tile < transform.tiles(); ++tile) transform.inverse_tile(tile, output.data(), &output[bins]);
     BOOST_TEST(sdr(scaled(input, bins), output) > 120, bins);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_product_of_stepped_spectra_is_a_convolution_that_wraps_with_its_sign_changed) {
+  at_every_vector_width([] {
+    for (int bins = 64; bins <= 65536; bins *= 2) {
+      const size_t size = size_t{2} * bins;
+      const Signal first = noise(size, 1);
+      const Signal second = noise(size, 2);
+      const Signal full = joined(convolved(first, second), Signal(1));
+      const Signal expected = mixed(joined({}, part(full, 0, size)), part(full, size), -1);
+
+      SteppedFft transform(bins);
+      const auto spectrum_of = [&](const Signal& input) {
+        Spectrum spectrum(bins);
+        for (int tile = 0; tile < transform.tiles(); ++tile) transform.forward_tile(tile, input.data(), &input[bins]);
+        for (int row = 0; row < transform.rows(); ++row)
+          transform.forward_row(row, &spectrum[row * transform.row_size()]);
+        return spectrum;
+      };
+      Spectrum product = spectrum_of(first);
+      std::ranges::transform(product, spectrum_of(second), product.begin(), times);
+      Signal output(size);
+      for (int row = 0; row < transform.rows(); ++row) transform.inverse_row(row, &product[row * transform.row_size()]);
+      for (int tile = 0; tile < transform.tiles(); ++tile) transform.inverse_tile(tile, output.data(), &output[bins]);
+      BOOST_TEST(sdr(scaled(expected, bins), output) > 120, bins << " bins, " << simd::lanes << " lanes");
+    }
+  });
 }
 
 BOOST_AUTO_TEST_SUITE_END()

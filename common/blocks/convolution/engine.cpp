@@ -9,7 +9,7 @@
 namespace echoform {
 namespace {
 
-constexpr std::array partition_sizes{convolution_tick, 512, 8192};
+constexpr std::array partition_sizes{convolution_tick, 1024, 8192};
 /// Up to here, more partitions cost less than the transforms of another level.
 constexpr int most_partitions = 24;
 

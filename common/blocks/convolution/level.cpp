@@ -82,16 +82,18 @@ float* Level::coming_output(int channel, int64_t position) noexcept {
   return &outputs_[channel][(position + offset() - size_) & (2 * size_ - 1)];
 }
 
-/// A small transform has one tile and one row.
 void Level::run_at_once(const std::vector<Buffer>& history, int64_t position) noexcept {
+  const int tiles = fft_.tiles();
   for (int channel = 0; channel < routing_.channels; ++channel) {
-    hear_tile(0, history[channel], position);
-    keep_row(0, channel);
+    for (int tile = 0; tile < tiles; ++tile) hear_tile(tile, history[channel], position);
+    for (int row = 0; row < fft_.rows(); ++row) keep_row(row, channel);
   }
   for (int channel = 0; channel < routing_.channels; ++channel) {
-    sum_bins(0, 0, size_, channel);
-    fft_.inverse_row(0, row_.data());
-    fft_.inverse_tile(0, nullptr, coming_output(channel, position));
+    for (int row = 0; row < fft_.rows(); ++row) {
+      sum_bins(row, 0, fft_.row_size(), channel);
+      fft_.inverse_row(row, row_.data());
+    }
+    for (int tile = 0; tile < tiles; ++tile) fft_.inverse_tile(tile, nullptr, coming_output(channel, position));
   }
 }
 

@@ -26,8 +26,8 @@ struct Routing {
 /// once. Larger ones start a period later in the response, and spread their work evenly over that period.
 class Level {
  public:
-  /// A period of this size takes about 2 microseconds. Spreading that would cost more than it evens out.
-  static constexpr int largest_at_once = 512;
+  /// A period of this size takes about 4 microseconds. Spreading that would cost more than it evens out.
+  static constexpr int largest_at_once = 1024;
   /// The lag of the first partition.
   static constexpr int offset_for(int size) noexcept { return size <= largest_at_once ? size : 2 * size; }
 

@@ -25,6 +25,8 @@ class Partitions {
   /// A bin's real part. Its imaginary part lies `chunk` floats on.
   [[nodiscard]] const float* at(int partition, int bin) const noexcept { return &values_[place(partition, bin)]; }
   float* at(int partition, int bin) noexcept { return &values_[place(partition, bin)]; }
+  /// Floats from the first bin of a chunk to the bin that is so many on.
+  [[nodiscard]] size_t span(int bins) const noexcept { return place(0, bins); }
 
  private:
   [[nodiscard]] size_t place(size_t partition, size_t bin) const noexcept {

@@ -2,82 +2,90 @@
 
 #include <algorithm>
 #include <numbers>
-
-#include "common/blocks/vector/simd.hpp"
+#include <vector>
 
 namespace echoform {
+namespace {
+
+using fft::Butterflies;
+using fft::Direction;
+using fft::Planes;
+
+/// The node that stands for all the samples.
+constexpr int root_node = 1;
+
+Planes planes_at(float* start, int size) { return {start, start + size}; }
+
+}  // namespace
 
 SteppedFft::SteppedFft(int bins)
     : row_size_(std::min(bins, std::max(512, bins / 64))),
       rows_(bins / row_size_),
       tile_width_(std::min(row_size_, std::max(16, 512 / rows_))),
-      stride_(row_size_ + 24),
-      row_fft_(row_size_),
-      column_fft_(rows_, tile_width_),
+      stride_(2 * row_size_ + simd::max_lanes),
       matrix_(rows_ * stride_),
-      row_turns_(rows_),
-      twiddles_(bins),
-      tile_in_(rows_ * tile_width_),
-      tile_out_(rows_ * tile_width_) {
-  const auto turn = [bins](double bins_times_samples) {
-    return Complex(std::polar(1.0, 2 * std::numbers::pi * bins_times_samples / bins));
-  };
-  for (int row = 0; row < rows_; ++row) {
-    row_turns_[row] = turn(0.25 * row * row_size_);
-    for (int column = 0; column < row_size_; ++column) {
-      twiddles_[(column / tile_width_ * rows_ + row) * tile_width_ + column % tile_width_] =
-          turn((0.25 - row) * column);
-    }
+      twiddles_(2 * bins) {
+  // The root's factor is a square root of i, and the children's are square roots of plus and minus their parent's.
+  constexpr double quarter_turn = std::numbers::pi / 2;
+  std::vector<double> angles(bins);
+  for (int node = root_node; node < bins; ++node) {
+    angles[node] = node == root_node ? quarter_turn / 2 : angles[node / 2] / 2 + node % 2 * quarter_turn;
+    twiddles_[node] = static_cast<float>(std::cos(angles[node]));
+    twiddles_[bins + node] = static_cast<float>(std::sin(angles[node]));
   }
+}
+
+template <Direction direction>
+void SteppedFft::transform_tile(int tile, Planes samples) noexcept {
+  simd::dispatch_fused([=, this]<class Lanes>(Lanes) {
+    const Butterflies<Lanes, direction> butterflies(planes_at(twiddles_.data(), bins()));
+    const int column = tile * tile_width_;
+    const fft::Runs whole{samples + column, row_size_};
+    const fft::Runs split{planes_at(&matrix_[column], row_size_), stride_};
+    butterflies.across(whole, split, {.count = rows_, .width = tile_width_}, root_node);
+  });
+}
+
+template <Direction direction, class Bins>
+void SteppedFft::transform_row(int row, Bins* row_bins) noexcept {
+  simd::dispatch_fused([=, this]<class Lanes>(Lanes) {
+    using Vector = Complexes<Lanes>;
+    constexpr bool forward = direction == Direction::forward;
+    constexpr int pair_size = 2 * Lanes::count;
+    const Butterflies<Lanes, direction> butterflies(planes_at(twiddles_.data(), bins()));
+    const fft::Runs pairs{planes_at(&matrix_[row * stride_], row_size_), pair_size};
+    const fft::Shape shape{.count = row_size_ / pair_size, .width = pair_size};
+    const int node = rows_ + row;
+    if constexpr (forward) butterflies.across(pairs, pairs, shape, node);
+    for (int pair = 0; pair < shape.count; pair += 2) {
+      typename Butterflies<Lanes, direction>::TwoPairs values;
+      const auto place = [=](int k) { return pair * pair_size + k * Lanes::count; };
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k)
+        values[k] = forward ? Vector::load(pairs.first, place(k)) : Vector::deinterleave(row_bins + place(k));
+      butterflies.within(values, node * shape.count + pair);
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k) {
+        if constexpr (forward) values[k].interleave(row_bins + place(k));
+        if constexpr (!forward) values[k].store(pairs.first, place(k));
+      }
+    }
+    if constexpr (!forward) butterflies.across(pairs, pairs, shape, node);
+  });
 }
 
 void SteppedFft::forward_tile(int tile, const float* first_half, const float* second_half) noexcept {
-  const int width = tile_width_;
-  if (rows_ == 1) {
-    return simd::vectorised(width, [=, twiddle = twiddles_.data(), out = matrix_.data()](int i) {
-      out[i] = times({first_half[i], second_half[i]}, twiddle[i]);
-    });
-  }
-  simd::dispatch([&](auto) {
-    for (int row = 0; row < rows_; ++row) {
-      const int start = row * row_size_ + tile * width;
-      simd::for_each(width, [re = first_half + start, im = second_half + start, out = &tile_in_[row * width],
-                             turn = row_turns_[row]](int i) {
-        out[i] = times({re[i], im[i]}, turn);
-      });
-    }
-    column_fft_.forward(tile_in_.data(), tile_out_.data());
-    for (int row = 0; row < rows_; ++row) {
-      simd::for_each(width,
-                     [in = &tile_out_[row * width], twiddle = &twiddles_[(tile * rows_ + row) * width],
-                      out = &matrix_[row * stride_ + tile * width]](int i) { out[i] = times(in[i], twiddle[i]); });
-    }
-  });
+  // In this direction the samples are only read.
+  transform_tile<Direction::forward>(tile, {const_cast<float*>(first_half), const_cast<float*>(second_half)});
 }
 
+void SteppedFft::forward_row(int row, Complex* bins) noexcept { transform_row<Direction::forward>(row, bins); }
+
+void SteppedFft::inverse_row(int row, const Complex* bins) noexcept { transform_row<Direction::inverse>(row, bins); }
+
 void SteppedFft::inverse_tile(int tile, float* first_half, float* second_half) noexcept {
-  const int width = tile_width_;
-  if (rows_ == 1 && first_half == nullptr) {
-    return simd::vectorised(width, [=, twiddle = twiddles_.data(), in = matrix_.data()](int i) {
-      second_half[i] = times(in[i], std::conj(twiddle[i])).imag();
-    });
-  }
-  simd::dispatch([&](auto) {
-    for (int row = 0; row < rows_; ++row) {
-      simd::for_each(width,
-                     [in = &matrix_[row * stride_ + tile * width], twiddle = &twiddles_[(tile * rows_ + row) * width],
-                      out = &tile_in_[row * width]](int i) { out[i] = times(in[i], std::conj(twiddle[i])); });
-    }
-    column_fft_.inverse(tile_in_.data(), tile_out_.data());
-    for (int row = 0; row < rows_; ++row) {
-      const int start = row * row_size_ + tile * width;
-      const Complex* in = &tile_out_[row * width];
-      const Complex turn = std::conj(row_turns_[row]);
-      simd::for_each(width, [=](int i) { second_half[start + i] = times(in[i], turn).imag(); });
-      if (first_half != nullptr)
-        simd::for_each(width, [=](int i) { first_half[start + i] = times(in[i], turn).real(); });
-    }
-  });
+  // An unwanted first half goes where the second then overwrites it.
+  transform_tile<Direction::inverse>(tile, {first_half != nullptr ? first_half : second_half, second_half});
 }
 
 }  // namespace echoform

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+
 #include "common/blocks/vector/frame_ring.hpp"
 #include "common/blocks/vector/simd.hpp"
 
@@ -21,10 +23,29 @@ struct Complexes {
   static Complexes load(const FrameRing& ring, int age, int channel, int bin) noexcept {
     return load(ring.row(age, real_row(channel)) + bin, ring.row(age, imaginary_row(channel)) + bin);
   }
+  /// The real parts first, so the imaginary ones win if both go to one place.
   template <class Cell>
   void store(Cell& cell, int lane) const noexcept {
     Lanes::store(&cell.real[lane], real);
     Lanes::store(&cell.imaginary[lane], imaginary);
+  }
+
+  /// From std::complex's layout. The numbers are left out of order, which spares the slow shuffles between groups of
+  /// four lanes. `interleave` puts them back.
+  static Complexes deinterleave(const std::complex<float>* from) noexcept {
+    const auto* values = reinterpret_cast<const float*>(from);
+    const auto low = Lanes::load(values);
+    const auto high = Lanes::load(values + Lanes::count);
+    const auto lanes = Lanes::indices();
+    const auto reals = (lanes & ~3) + (lanes & 1) * 2 + (lanes >> 1 & 1) * Lanes::count;
+    return {Lanes::pick(low, high, reals), Lanes::pick(low, high, reals + 1)};
+  }
+  void interleave(std::complex<float>* to) const noexcept {
+    auto* values = reinterpret_cast<float*>(to);
+    const auto lanes = Lanes::indices();
+    const auto lows = (lanes & ~3) + (lanes >> 1 & 1) + (lanes & 1) * Lanes::count;
+    Lanes::store(values, Lanes::pick(real, imaginary, lows));
+    Lanes::store(values + Lanes::count, Lanes::pick(real, imaginary, lows + 2));
   }
 
   Complexes operator+(const Complexes& b) const noexcept { return {real + b.real, imaginary + b.imaginary}; }

@@ -47,9 +47,13 @@ void Chorus::configure(const Settings& settings, Change change) noexcept {
 template <class Lanes>
 void Chorus::add_voice(size_t index, const Block& block) noexcept {
   const Voice& voice = voices_[index];
-  const auto place = [this, curve = voice.curve, phase = grid_phase_, home = home_ms[index],
-                      frames_per_ms = static_cast<float>(rate_ / 1000)](int i, float depth) {
-    const float away_ms = min_delay_ms + (max_delay_ms - min_delay_ms) * curve.at(phase + i);
+  // In one loop, the chain of steps would be too long for the processor to overlap its turns.
+  float* path = path_.data();
+  simd::for_each(block.frames,
+                 [path, curve = voice.curve, phase = grid_phase_](int i) { path[i] = curve.at(phase + i); });
+  const auto place = [this, path, home = home_ms[index], frames_per_ms = static_cast<float>(rate_ / 1000)](
+                         int i, float depth) {
+    const float away_ms = min_delay_ms + (max_delay_ms - min_delay_ms) * path[i];
     tap_.set(i, frames_per_ms * (home + depth * (away_ms - home)));
   };
   for_each_frame(block.frames, place, depth_);
@@ -64,9 +68,9 @@ void Chorus::add_voice(size_t index, const Block& block) noexcept {
 }
 
 void Chorus::process(const Block& block) noexcept {
-  for (size_t k = 0; k < voices_.size() && grid_phase_ == 0; ++k)
-    voices_[k].curve = voices_[k].wander.next_block(points_per_frame_ * pace[k]);
   simd::dispatch([&]<class Lanes>(Lanes) {
+    for (size_t k = 0; k < voices_.size() && grid_phase_ == 0; ++k)
+      voices_[k].curve = voices_[k].wander.next_block(points_per_frame_ * pace[k]);
     for (size_t k = 0; k < lines_.size(); ++k) {
       lines_[k].write(block.in[k], block.frames);
       const auto start = [in = block.in[k], out = block.out[k]](int i, float dry) { out[i] = dry * in[i]; };

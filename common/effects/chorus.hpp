@@ -48,7 +48,7 @@ class Chorus {
   int grid_phase_ = 0;
   Ramp depth_, dry_;
   MovingTap tap_;
-  Scratch delayed_{};
+  Scratch path_{}, delayed_{};
 };
 
 }  // namespace echoform

@@ -13,18 +13,21 @@ constexpr double sweep_glide_ms = 200;
 /// For fewer frames, a vector would mostly wait for the samples that were just written.
 constexpr int least_vector_frames = 4;
 
-/// (1 - cos(2 pi turns)) / 2 to 1e-7, for turns of 0 or more. It is the square of a sine, from its Taylor series.
-float raised_cosine(float turns) {
+/// Half the angle to the nearest whole turn, for turns of 0 or more.
+float half_angle(float turns) {
   const auto whole_turns = static_cast<int>(turns + 0.5F);  // NOLINT(bugprone-incorrect-roundings)
-  const float x = std::numbers::pi_v<float> * (turns - static_cast<float>(whole_turns));
+  return std::numbers::pi_v<float> * (turns - static_cast<float>(whole_turns));
+}
+
+/// sin(x) to 1e-7 within a quarter turn of 0, from its Taylor series.
+float sine(float x) {
   const float square = x * x;
   float series = 1 / 39916800.0F;
   series = 1.0F / 362880 - square * series;
   series = 1.0F / 5040 - square * series;
   series = 1.0F / 120 - square * series;
   series = 1.0F / 6 - square * series;
-  const float sine = x * (1 - square * series);
-  return sine * sine;
+  return x * (1 - square * series);
 }
 
 }  // namespace
@@ -67,12 +70,18 @@ void Flanger::sweep(size_t channel, int frames) noexcept {
   const auto start = static_cast<float>(turns_);
   const auto per_frame = static_cast<float>(turns_per_frame_);
   const auto side = static_cast<float>(channel);
-  const auto step = [=, this, age = age_](int i, float shortest, float swing, float stereo_turns) {
-    const float turns = start + per_frame * static_cast<float>(age + i) + side * stereo_turns;
-    const float delay = shortest + swing * raised_cosine(turns);
-    tap_.set(i, std::max<float>(delay, MovingTap::least_delay));
+  // In one loop, the chain of steps would be too long for the processor to overlap its turns.
+  float* values = sweep_.data();
+  const auto turn = [=, age = age_](int i, float stereo_turns) {
+    values[i] = half_angle(start + per_frame * static_cast<float>(age + i) + side * stereo_turns);
   };
-  for_each_frame(frames, step, shortest_, swing_, stereo_turns_);
+  for_each_frame(frames, turn, stereo_turns_);
+  simd::for_each(frames, [=](int i) { values[i] = sine(values[i]); });
+  const auto place = [=, this](int i, float shortest, float swing) {
+    const float raised_cosine = values[i] * values[i];
+    tap_.set(i, std::max<float>(shortest + swing * raised_cosine, MovingTap::least_delay));
+  };
+  for_each_frame(frames, place, shortest_, swing_);
 }
 
 /// Takes as many frames at once as the delay allows.
@@ -80,13 +89,12 @@ template <class Lanes>
 void Flanger::recirculate(DelayLine& line, const float* in, int frames) noexcept {
   std::copy_n(in, frames, fresh_.begin());
   const auto take = [&]<class Width>(Width, int first, int count) {
-    float* head = line.head();
-    for (int ahead = 0; ahead < count; ahead += Width::count) {
-      const int frame = first + ahead;
-      const auto delayed = tap_.interpolate<Width>(line, frame, ahead);
+    const auto feed = [=, this, head = line.head()](int frame, auto delayed) {
       Width::store(&delayed_[frame], delayed);
-      Width::store(head + ahead, Width::load(&fresh_[frame]) + Width::load(&feedbacks_[frame]) * delayed);
-    }
+      const auto fed = simd::multiply_add(delayed, Width::load(&feedbacks_[frame]), Width::load(&fresh_[frame]));
+      Width::store(head + (frame - first), fed);
+    };
+    tap_.each_vector<Width>(line, first, first + count, first, feed);
     line.advance(count);
   };
   for (int done = 0, count = 0; done < frames; done += count) {

@@ -39,6 +39,7 @@ class Flanger {
   double turns_ = 0, turns_per_frame_ = 0;
   int age_ = 0, grid_phase_ = 0;
   Ramp shortest_, swing_, stereo_turns_, feedback_, mix_;
+  Scratch sweep_{};
   MovingTap tap_;
   /// A vector may start at any frame.
   alignas(64) std::array<float, max_frames + simd::max_lanes> fresh_{}, feedbacks_{}, delayed_{};

@@ -5,6 +5,7 @@
 
 #include "common/blocks/delay/moving_tap.hpp"
 #include "tests/support/rig.hpp"
+#include "tests/support/vector_widths.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(modulation)
@@ -56,24 +57,24 @@ BOOST_AUTO_TEST_CASE(a_moving_tap_gives_lagranges_value_at_every_vector_width) {
   MovingTap tap;
   Signal expected(max_frames);
   for (int i = 0; i < max_frames; ++i) {
-    const double delay = 500 + 38 * std::sin(i / 40.0);
-    tap.set(i, delay);
+    const auto offset = static_cast<float>(38 * std::sin(i / 40.0));
+    const double delay = 500.0 + offset;
+    tap.set(i, 500, offset);
     const double place = static_cast<double>(sound.size()) + i - delay;
     const auto whole = static_cast<size_t>(place);
     const auto weights = lagrange_weights(static_cast<float>(place - std::floor(place)));
     expected[i] = std::inner_product(weights.begin(), weights.end(), &sound[whole - 2], 0.0F);
   }
-  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
-    simd::lanes = lanes;
+  at_every_vector_width([&] {
     Signal read(max_frames);
     simd::dispatch([&]<class Lanes>(Lanes) { tap.read<Lanes>(line, max_frames, 0, read.data()); });
-    BOOST_TEST(sdr(expected, read) > 120, lanes << " lanes");
-  }
+    BOOST_TEST(sdr(expected, read) > 120, simd::lanes << " lanes");
+  });
 }
 
 BOOST_AUTO_TEST_CASE(a_moving_tap_reads_no_further_than_what_is_written) {
   MovingTap tap;
-  for (int i = 0; i < max_frames; ++i) tap.set(i, 3.5 + 0.4 * std::abs(i - 100));
+  for (int i = 0; i < max_frames; ++i) tap.set(i, static_cast<float>(3.5 + 0.4 * std::abs(i - 100)));
   for (int first = 0; first < max_frames; ++first) {
     // Frame i reads up to two samples past the one before its place.
     const auto needs_unwritten = [&](int i) {

@@ -33,11 +33,14 @@ Floats lagrange_at(const Floats& t, const Floats (&points)[lagrange_points]) noe
   using simd::multiply_add;
   const Floats inner = multiply_add(t, points[3] - points[2], points[2]);
   const Floats middle = multiply_add(multiply_add(t, 1.0F / 3, 1.0F / 3), points[4] - points[1], points[1]);
-  const Floats outer = multiply_add(multiply_add(t, 1.0F / 5, 2.0F / 5), points[5] - points[0], points[0]);
   const Floats bend = multiply_add(t, t, -t);
-  const Floats by_middle = (middle - inner) * multiply_add(bend, -1.0F / 8, 6.0F / 8);
-  const Floats by_both = multiply_add(outer - inner, multiply_add(bend, 1.0F / 24, -2.0F / 24), by_middle);
-  return multiply_add(bend, by_both, inner);
+  const Floats with_middle = multiply_add(middle - inner, bend * multiply_add(bend, -1.0F / 8, 6.0F / 8), inner);
+  const Floats outer_weight = bend * multiply_add(bend, 1.0F / 24, -2.0F / 24);
+  // The newest point comes in last, since a short feedback loop has to wait for it.
+  const Floats newest_share = multiply_add(t, 1.0F / 5, 2.0F / 5);
+  const Floats from_oldest = multiply_add(-newest_share, points[0], points[0]);
+  const Floats without_newest = multiply_add(from_oldest - inner, outer_weight, with_middle);
+  return multiply_add(points[5], outer_weight * newest_share, without_newest);
 }
 
 }  // namespace echoform

@@ -15,15 +15,14 @@ constexpr float near_side_gain = 1.2649F;
 constexpr float far_side_gain = 0.6325F;
 constexpr std::array<unsigned, max_channels> early_rows{1, 2};
 
-constexpr hall::EachPath<float> early_weights_of(int side) {
-  hall::EachPath<float> weights{};
-  for (int path = 0; path < hall::paths; ++path) {
-    const bool near = path / (hall::paths / 2) == side;
-    weights[path] = hall::sign_of(early_rows[side], path) * (near ? near_side_gain : far_side_gain);
-  }
-  return weights;
+/// One frame of a side's early sound.
+float early_sound(int side, const hall::EachPath<const float*>& reflections, int frame) noexcept {
+  std::array<float, max_channels> from_side{};
+#pragma GCC unroll 16
+  for (int path = 0; path < hall::paths; ++path)
+    from_side[path / (hall::paths / 2)] += hall::sign_of(early_rows[side], path) * reflections[path][frame];
+  return near_side_gain * from_side[side] + far_side_gain * from_side[1 - side];
 }
-constexpr std::array early_weights{early_weights_of(0), early_weights_of(1)};
 
 }  // namespace
 
@@ -87,16 +86,15 @@ void Hall::reverberate(const Block& span) noexcept {
   const hall::EachPath<const float*> reflections = diffuser_.process(span.in, span.frames);
   network_.process(reflections, late_, span.frames);
   simd::dispatch([&](auto) {
-    for (int side = 0; side < channels_; ++side) {
-      const auto add = [reflections, weight = early_weights[side], late = late_[side].data(), out = span.out[side]](
-                           int i, float early_gain, float late_gain) {
-        float early = 0;
-#pragma GCC unroll 16
-        for (int path = 0; path < hall::paths; ++path) early += weight[path] * reflections[path][i];
-        out[i] = early_gain * early + late_gain * late[i];
-      };
-      for_each_frame(span.frames, add, early_gain_, late_gain_);
-    }
+    // Both sides in one loop, so that each reflection is loaded once. In mono, the right goes unheard.
+    const auto add = [reflections, late_left = late_[0].data(), late_right = late_[1].data(), left = span.out[0],
+                      right = channels_ > 1 ? span.out[1] : late_[1].data()](int i, float early_gain, float late_gain) {
+      const float early_left = early_sound(0, reflections, i);
+      const float early_right = early_sound(1, reflections, i);
+      left[i] = early_gain * early_left + late_gain * late_left[i];
+      right[i] = early_gain * early_right + late_gain * late_right[i];
+    };
+    for_each_frame(span.frames, add, early_gain_, late_gain_);
   });
   advance_all(span.frames, early_gain_, late_gain_);
 }

@@ -16,6 +16,12 @@ class Wander {
       const float u = start + per_frame * static_cast<float>(frame);
       return c[0] + u * (c[1] + u * (c[2] + u * c[3]));
     }
+    /// The same in fewer steps, for a use in which the last bit does not matter. Call it from inside simd::dispatch.
+    template <class Lanes>
+    [[nodiscard]] float fused_at(int frame) const noexcept {
+      const float u = Lanes::multiply_add(per_frame, static_cast<float>(frame), start);
+      return Lanes::multiply_add(u, Lanes::multiply_add(u, Lanes::multiply_add(u, c[3], c[2]), c[1]), c[0]);
+    }
   };
 
   Wander() = default;

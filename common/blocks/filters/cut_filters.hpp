@@ -6,6 +6,7 @@
 #include <numbers>
 
 #include "common/blocks/mixing/crossfade.hpp"
+#include "common/blocks/vector/fused.hpp"
 #include "common/blocks/vector/simd.hpp"
 
 namespace echoform {
@@ -40,46 +41,57 @@ class CutFilters {
 
   /// Changes `block.out` in place.
   void process(const Block& block) noexcept {
-    float* left = block.out[0];
-    float* right = block.out[channels_ - 1];
-    // Each filter waits for its own last frame, so two in one loop take no longer than one.
-    if (low_cut_.is_steady() && high_cut_.is_steady()) {
-      Running<Keeps::highs> low_cut(low_cut_.states);
-      Running<Keeps::lows> high_cut(high_cut_.states);
-      const float low_corner = low_cut_.corner.target();
-      const float high_corner = high_cut_.corner.target();
-      each_frame(left, right, block.frames,
-                 [&](int /*i*/, Sides in) { return high_cut.step(low_cut.step(in, low_corner, 1), high_corner, 1); });
-      low_cut.save(low_cut_.states);
-      high_cut.save(high_cut_.states);
+    if (low_cut_.amount.rests_at(0) && high_cut_.amount.rests_at(0)) {
+      advance_all(block.frames, low_cut_.corner, high_cut_.corner);
       return;
     }
-    low_cut_.process(left, right, block.frames);
-    high_cut_.process(left, right, block.frames);
+    simd::dispatch([&]<class Lanes>(Lanes) {
+      filter<simd::Lanes<std::min(Lanes::count, most_lanes)>>(block.out[0], block.out[channels_ - 1], block.frames);
+    });
   }
 
  private:
   enum class Keeps { lows, highs };
-  /// Left and right are the first two lanes.
-  using Lanes = simd::Lanes<4>;
-  using Sides = Lanes::Floats;
+  /// Left and right are the first two lanes. Vectors of this many are the narrowest that simd::multiply_add fuses.
+  static constexpr int most_lanes = 8;
   struct Integrators {
-    std::array<float, Lanes::count> band, low;
+    std::array<float, most_lanes> band, low;
   };
 
+  template <class Lanes>
+  void filter(float* left, float* right, int frames) noexcept {
+    if (!low_cut_.is_steady() || !high_cut_.is_steady()) {
+      low_cut_.process<Lanes>(left, right, frames);
+      high_cut_.process<Lanes>(left, right, frames);
+      return;
+    }
+    // Each filter waits for its own last frame, so two in one loop take no longer than one.
+    Running<Lanes, Keeps::highs> low_cut(low_cut_.states);
+    Running<Lanes, Keeps::lows> high_cut(high_cut_.states);
+    const float low_corner = low_cut_.corner.target();
+    const float high_corner = high_cut_.corner.target();
+    each_frame<Lanes>(left, right, frames, [&](int /*i*/, auto in) {
+      return high_cut.step(low_cut.step(in, low_corner, 1), high_corner, 1);
+    });
+    low_cut.save(low_cut_.states);
+    high_cut.save(high_cut_.states);
+  }
+
   /// In mono, both sides are the same samples.
-  template <class Filter>
+  template <class Lanes, class Filter>
   static void each_frame(float* left, float* right, int frames, Filter filter) noexcept {
     for (int i = 0; i < frames; ++i) {
-      const Sides out = filter(i, Sides{left[i], right[i]});
+      const auto out = filter(i, typename Lanes::Floats{left[i], right[i]});
       left[i] = out[0];
       right[i] = out[1];
     }
   }
 
   /// A filter's memory, in registers.
-  template <Keeps keeps>
+  template <class Lanes, Keeps keeps>
   struct Running {
+    using Sides = typename Lanes::Floats;
+
     explicit Running(const Integrators& states) noexcept
         : band_state(Lanes::load(states.band.data())), low_state(Lanes::load(states.low.data())) {}
     void save(Integrators& states) const noexcept {
@@ -92,12 +104,14 @@ class CutFilters {
       const float band_gain = 1 / (1 + g * (g + damping));
       const float input_gain = g * band_gain;
       const Sides drive = in - low_state;
-      const Sides band = band_gain * band_state + input_gain * drive;
-      const Sides low = low_state + g * band;
+      const Sides band = simd::multiply_add(drive, input_gain, band_gain * band_state);
+      const Sides low = simd::multiply_add(band, g, low_state);
       // Each state becomes twice its output less itself. Multiplied out, that need not wait for the outputs.
-      low_state = low_state + 2 * input_gain * band_state + 2 * g * input_gain * drive;
-      band_state = (2 * band_gain - 1) * band_state + 2 * input_gain * drive;
-      return in - share * (keeps == Keeps::lows ? in - low : low + damping * band);
+      simd::add_product(low_state, band_state, 2 * input_gain);
+      simd::add_product(low_state, drive, 2 * g * input_gain);
+      band_state = simd::multiply_add(drive, 2 * input_gain, (2 * band_gain - 1) * band_state);
+      const Sides removed = keeps == Keeps::lows ? in - low : simd::multiply_add(band, damping, low);
+      return in - share * removed;
     }
 
     Sides band_state, low_state;
@@ -116,13 +130,16 @@ class CutFilters {
 
     [[nodiscard]] bool is_steady() const noexcept { return !corner.moving() && amount.rests_at(1); }
 
+    template <class Lanes>
     void process(float* left, float* right, int frames) noexcept {
-      Running<keeps> filter(states);
+      Running<Lanes, keeps> filter(states);
       const int heard = frames_until_off(amount, frames);
       if (is_steady()) {
-        each_frame(left, right, heard, [&, g = corner.target()](int /*i*/, Sides in) { return filter.step(in, g, 1); });
+        each_frame<Lanes>(left, right, heard,
+                          [&, g = corner.target()](int /*i*/, auto in) { return filter.step(in, g, 1); });
       } else {
-        each_frame(left, right, heard, [&](int i, Sides in) { return filter.step(in, corner.at(i), amount.at(i)); });
+        each_frame<Lanes>(left, right, heard,
+                          [&](int i, auto in) { return filter.step(in, corner.at(i), amount.at(i)); });
       }
       filter.save(states);
       advance_all(frames, corner, amount);

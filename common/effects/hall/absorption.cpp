@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/blocks/filters/cut_filters.hpp"
+#include "common/blocks/vector/fused.hpp"
 
 namespace echoform::hall {
 namespace {
@@ -21,26 +22,12 @@ double pole_shift(double gain) {
 /// The step of a trapezoidal integrator in a one-pole low-pass.
 float speed_of(double corner) { return static_cast<float>(corner / (1 + corner)); }
 
-template <class Floats>
-Floats low_pass(const Floats& in, const Floats& speed, Floats& state) noexcept {
-  const Floats step = speed * (in - state);
-  const Floats out = state + step;
-  state += 2 * step;
-  return out;
-}
-
 /// Swaps the blocks of `width` lanes that lie off the diagonal of each pair of rows, and goes on with narrower ones.
 template <class Lanes, int width = Lanes::count / 2>
 void transpose(typename Lanes::Floats* rows) noexcept {
-  const auto lanes = Lanes::indices();
-  const auto from_second = (lanes & width) != 0;
-  const auto places = lanes + (from_second & (Lanes::count - width));
 #pragma GCC unroll 16
   for (int row = 0; row < Lanes::count; ++row) {
-    if ((row & width) != 0) continue;
-    const auto first = rows[row];
-    rows[row] = Lanes::pick(first, rows[row + width], places);
-    rows[row + width] = Lanes::pick(first, rows[row + width], places + width);
+    if ((row & width) == 0) Lanes::template swap_runs<width>(rows[row], rows[row + width]);
   }
   if constexpr (width > 1) transpose<Lanes, width / 2>(rows);
 }
@@ -108,41 +95,51 @@ void Absorption::filter(int frames) noexcept {
   Floats high_states[vectors];
   std::memcpy(low_states, low_states_.data(), sizeof low_states);
   std::memcpy(high_states, high_states_.data(), sizeof high_states);
+  // A copy, which the stores cannot alias.
+  const Coefficients targets = targets_;
   for (int i = 0; i < frames; ++i) {
 #pragma GCC unroll 4
     for (int k = 0; k < vectors; ++k) {
       const int first_path = k * Lanes::count;
       const auto value = [&](Coefficient which) {
-        const Floats target = Lanes::load(&targets_[which][first_path]);
+        const Floats target = Lanes::load(&targets[which][first_path]);
         if constexpr (!glides) return target;
         return target + left_to_go_.at(i) * Lanes::load(&offsets_[which][first_path]);
       };
+      // A trapezoidal one-pole leaves highs of (1 - speed) (input - state), and the lows are the rest.
       const Floats in = Lanes::load(&frames_[i][first_path]);
-      const Floats lows = low_pass(in, value(low_speed), low_states[k]);
-      const Floats shelved = value(middle_gain) * in + value(low_boost) * lows;
-      const Floats highs = shelved - low_pass(shelved, value(high_speed), high_states[k]);
-      Lanes::store(&frames_[i][first_path], shelved - value(high_cut) * highs);
+      const Floats over_lows = in - low_states[k];
+      const Floats low_gain = value(middle_gain) + value(low_boost);
+      const Floats shelved = simd::multiply_add(over_lows, value(low_boost) * (value(low_speed) - 1), low_gain * in);
+      const Floats over_highs = shelved - high_states[k];
+      const Floats out = simd::multiply_add(over_highs, value(high_cut) * (value(high_speed) - 1), shelved);
+      simd::add_product(low_states[k], over_lows, 2 * value(low_speed));
+      simd::add_product(high_states[k], over_highs, 2 * value(high_speed));
+      Lanes::store(&frames_[i][first_path], out);
     }
   }
   std::memcpy(low_states_.data(), low_states, sizeof low_states);
   std::memcpy(high_states_.data(), high_states, sizeof high_states);
 }
 
-void Absorption::process(EachPath<Row>& rows, int frames) noexcept {
+void Absorption::process(const EachPath<Row>& in, const EachPath<float*>& out, int frames) noexcept {
   simd::dispatch([&]<class Lanes>(Lanes) {
     const auto each_square = [&](auto copy) {
       for (int at = 0; at < frames; at += Lanes::count) {
-        for (int path = 0; path < paths; path += Lanes::count)
-          copy([&](int k) { return &rows[path + k][at]; }, [&](int k) { return &frames_[at + k][path]; });
+        for (int path = 0; path < paths; path += Lanes::count) copy(at, path);
       }
     };
-    each_square([](auto row, auto frame) { copy_turned<Lanes>(row, frame); });
+    each_square([&](int at, int path) {
+      copy_turned<Lanes>([&](int k) { return &in[path + k][at]; }, [&](int k) { return &frames_[at + k][path]; });
+    });
     if (left_to_go_.moving()) {
       filter<Lanes, true>(frames);
     } else {
       filter<Lanes, false>(frames);
     }
-    each_square([](auto row, auto frame) { copy_turned<Lanes>(frame, row); });
+    each_square([&](int at, int path) {
+      copy_turned<Lanes>([&](int k) { return &frames_[at + k][path]; }, [&](int k) { return out[path + k] + at; });
+    });
   });
   left_to_go_.advance(frames);
 }

@@ -25,8 +25,8 @@ class Absorption {
 
   void reset() noexcept;
   void configure(const Shape& shape, const EachPath<double>& delays_s, Change change) noexcept;
-  /// In place.
-  void process(EachPath<Row>& rows, int frames) noexcept;
+  /// `out` is used up to the next whole vector.
+  void process(const EachPath<Row>& in, const EachPath<float*>& out, int frames) noexcept;
 
  private:
   enum Coefficient { middle_gain, low_boost, low_speed, high_cut, high_speed, coefficient_count };

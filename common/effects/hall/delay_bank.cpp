@@ -13,6 +13,8 @@ namespace {
 constexpr double most_growth = 1.4;
 /// Lengths keep to this middle share of their cells, so that no two are nearly equal.
 constexpr double used_share_of_cell = 0.7;
+/// A block, and a vector's overrun. More would leave less of the many lines in the cache.
+constexpr int line_span = max_frames + simd::max_lanes;
 
 }  // namespace
 
@@ -37,7 +39,7 @@ int path_frames(double share, double mean_path_s, double rate) noexcept {
 DelayBank::DelayBank(double rate, const Spread& spread, int inputs) : rate_(rate), shares_(spread.shares()) {
   for (int input = 0; input < inputs; ++input) {
     const double longest = inputs == paths ? shares_[input] : spread.longest;
-    lines_.emplace_back(path_frames(longest, largest_path_s, rate) + 1);
+    lines_.emplace_back(path_frames(longest, largest_path_s, rate) + 1, line_span);
   }
   taps_.fill(Tap(rate));
 }
@@ -63,6 +65,16 @@ int DelayBank::readable() const noexcept {
   int frames = max_frames;
   for (const Tap& tap : taps_) frames = std::min(frames, tap.readable());
   return frames;
+}
+
+EachPath<float*> DelayBank::heads() noexcept {
+  EachPath<float*> heads{};
+  for (int path = 0; path < paths; ++path) heads[path] = lines_[path].head();
+  return heads;
+}
+
+void DelayBank::advance(int frames) noexcept {
+  for (DelayLine& line : lines_) line.advance(frames);
 }
 
 EachPath<const float*> DelayBank::read(int frames, int written) noexcept {

@@ -40,6 +40,9 @@ class DelayBank {
   [[nodiscard]] int readable() const noexcept;
 
   [[nodiscard]] DelayLine& line(int input) noexcept { return lines_[input]; }
+  /// With a line for each path: where to write the next frames, and then the move past them.
+  [[nodiscard]] EachPath<float*> heads() noexcept;
+  void advance(int frames) noexcept;
   /// Each path's delayed frames, until the next call. `written` frames of this span are in the lines already.
   EachPath<const float*> read(int frames, int written) noexcept;
 

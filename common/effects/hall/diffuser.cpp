@@ -74,22 +74,27 @@ int Diffuser::span(int frames) const noexcept {
 /// Mixes each side's paths among themselves, and delays them by `bank`.
 EachPath<const float*> Diffuser::scatter(const EachPath<const float*>& in, DelayBank& bank, int frames) noexcept {
   constexpr int per_side = paths / 2;
-  EachPath<float*> heads{};
-  for (int path = 0; path < paths; ++path) heads[path] = bank.line(path).head();
+  const EachPath<float*> heads = bank.heads();
   simd::dispatch_fused([&]<class Lanes>(Lanes) {
-    for (int at = 0; at < frames; at += Lanes::count) {
-      const Rotation rotate(Lanes::load(&half_tangents_[at]));
-      for (const int first : {0, per_side}) {
+    for (const int first : {0, per_side}) {
+      for (int at = 0; at < frames; at += Lanes::count) {
+        // A rotation, but for its factor of a cosine. `scales_` makes up for that of all three rounds at once.
+        const auto rotate = [tangent = Lanes::load(&tangents_[at])](auto& one, auto& other) {
+          const auto turned = one + tangent * other;
+          other -= tangent * one;
+          one = turned;
+        };
+        const auto scale = Lanes::load(&scales_[at]);
         typename Lanes::Floats values[per_side];
 #pragma GCC unroll 8
         for (int k = 0; k < per_side; ++k) values[k] = Lanes::load(in[first + k] + at);
         butterflies<per_side>(values, rotate);
 #pragma GCC unroll 8
-        for (int k = 0; k < per_side; ++k) Lanes::store(heads[first + k] + at, values[k]);
+        for (int k = 0; k < per_side; ++k) Lanes::store(heads[first + k] + at, scale * values[k]);
       }
     }
   });
-  for (int path = 0; path < paths; ++path) bank.line(path).advance(frames);
+  bank.advance(frames);
   return bank.read(frames, frames);
 }
 
@@ -105,7 +110,12 @@ EachPath<const float*> Diffuser::process(const std::array<const float*, max_chan
       gains_[path].advance(frames);
       rows[path] = tapped_[path].data();
     }
-    const auto spell_out = [out = half_tangents_.data()](int i, float half_tangent) { out[i] = half_tangent; };
+    const auto spell_out = [tangents = tangents_.data(), scales = scales_.data()](int i, float half_tangent) {
+      const float square = half_tangent * half_tangent;
+      const float cosine = (1 - square) / (1 + square);
+      tangents[i] = 2 * half_tangent / (1 - square);
+      scales[i] = cosine * cosine * cosine;
+    };
     for_each_frame(frames, spell_out, half_tangent_);
   });
   half_tangent_.advance(frames);

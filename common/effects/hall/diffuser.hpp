@@ -31,7 +31,7 @@ class Diffuser {
   std::array<DelayBank, 3> stages_;
   EachPath<Ramp> gains_;
   Ramp half_tangent_;
-  Row half_tangents_{};
+  Row tangents_{}, scales_{};
   EachPath<Row> tapped_{};
 };
 

@@ -18,6 +18,18 @@ constexpr std::array<unsigned, max_channels> late_rows{5, 10};
 /// it.
 constexpr int source_of(int path) { return (5 * path + 3) % paths; }
 
+/// Mixes two vectors of frames and keeps their energy. The tangent of half the angle gives a sine and a cosine whose
+/// squares sum to 1, whatever its own error.
+template <class Floats>
+void rotate(Floats& first, Floats& second, const Floats& half_tangent) noexcept {
+  const Floats one_plus_cosine = 2 / (1 + half_tangent * half_tangent);
+  const Floats cosine = one_plus_cosine - 1;
+  const Floats sine = half_tangent * one_plus_cosine;
+  const Floats turned_first = cosine * first + sine * second;
+  second = cosine * second - sine * first;
+  first = turned_first;
+}
+
 }  // namespace
 
 double decay_at(const Shape& shape, double hz, double rate) noexcept {
@@ -70,10 +82,11 @@ void FeedbackNetwork::plan_modulation() noexcept {
   frames_into_curves_ = 0;
 }
 
+template <class Lanes>
 void FeedbackNetwork::spell_out_modulation(int frames) noexcept {
   for (int pair = 0; pair < pairs; ++pair) {
     const auto step = [out = half_tangents_[pair].data(), curve = curves_[pair], start = frames_into_curves_](
-                          int i, float depth) { out[i] = depth * (curve.at(start + i) - 0.5F); };
+                          int i, float depth) { out[i] = depth * (curve.template fused_at<Lanes>(start + i) - 0.5F); };
     for_each_frame(frames, step, modulation_);
   }
   modulation_.advance(frames);
@@ -83,7 +96,7 @@ void FeedbackNetwork::spell_out_modulation(int frames) noexcept {
 void FeedbackNetwork::process(const EachPath<const float*>& in, std::array<Row, max_channels>& out,
                               int frames) noexcept {
   const EachPath<const float*> delayed = delays_.read(frames, 0);
-  simd::dispatch([&](auto) { spell_out_modulation(frames); });
+  simd::dispatch([&]<class Lanes>(Lanes) { spell_out_modulation<Lanes>(frames); });
   simd::dispatch_fused([&]<class Lanes>(Lanes) {
     using Floats = typename Lanes::Floats;
     constexpr float hadamard_scale = 0.25F;
@@ -106,8 +119,7 @@ void FeedbackNetwork::process(const EachPath<const float*>& in, std::array<Row, 
       Lanes::store(&out[1][at], right);
 #pragma GCC unroll 8
       for (int pair = 0; pair < pairs; ++pair) {
-        const Rotation rotate(Lanes::load(&half_tangents_[pair][at]));
-        rotate(values[pair], values[pair + pairs]);
+        rotate(values[pair], values[pair + pairs], Lanes::load(&half_tangents_[pair][at]));
       }
       butterflies<paths>(values, sum_and_difference);
 #pragma GCC unroll 16
@@ -116,8 +128,8 @@ void FeedbackNetwork::process(const EachPath<const float*>& in, std::array<Row, 
     }
   });
   // The loss comes before the delay, so that a longer decay cannot raise sound that is already on its way.
-  absorption_.process(fed_back_, frames);
-  for (int path = 0; path < paths; ++path) delays_.line(path).write(fed_back_[path].data(), frames);
+  absorption_.process(fed_back_, delays_.heads(), frames);
+  delays_.advance(frames);
 }
 
 }  // namespace echoform::hall

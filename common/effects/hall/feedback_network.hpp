@@ -34,6 +34,7 @@ class FeedbackNetwork {
   static constexpr int pairs = paths / 2;
 
   void set_losses(Change change) noexcept;
+  template <class Lanes>
   void spell_out_modulation(int frames) noexcept;
 
   double rate_;

@@ -61,25 +61,6 @@ constexpr float sign_of(unsigned row, unsigned path) noexcept {
   return turns % 2 == 0 ? 1 : -1;
 }
 
-/// Mixes two signals and keeps their energy. T is a vector of frames.
-template <class T>
-struct Rotation {
-  /// The tangent of half the angle gives a sine and a cosine whose squares sum to 1, whatever its own error.
-  explicit Rotation(const T& half_tangent) noexcept {
-    const T square = half_tangent * half_tangent;
-    cosine = (1 - square) / (1 + square);
-    sine = 2 * half_tangent / (1 + square);
-  }
-
-  void operator()(T& first, T& second) const noexcept {
-    const T turned_first = cosine * first + sine * second;
-    second = cosine * second - sine * first;
-    first = turned_first;
-  }
-
-  T cosine, sine;
-};
-
 /// Calls `mix` on pairs of values in the pattern of a fast transform, so that each reaches every other.
 template <int count, class T, class Mix>
 void butterflies(T* values, const Mix& mix) noexcept {

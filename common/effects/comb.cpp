@@ -42,7 +42,7 @@ void Comb::configure(const Settings& settings, Change change) noexcept {
 }
 
 void Comb::process(const Block& block) noexcept {
-  simd::dispatch([&](auto) {
+  simd::dispatch([&]<class Lanes>(Lanes) {
     Scratch scratch;
     for (int done = 0, frames = 0; done < block.frames; done += frames) {
       frames = std::min(block.frames - done, tap_.readable());
@@ -52,7 +52,7 @@ void Comb::process(const Block& block) noexcept {
         float* loop = lines_[channel].head();
         float* out = block.out[channel] + done;
         for_each_frame(
-            frames, [=](int i, float c, float f, float g) { step(in[i], delayed[i], loop[i], out[i], c, f, g); },
+            frames, [=](int i, float c, float f, float g) { step<Lanes>(in[i], delayed[i], loop[i], out[i], c, f, g); },
             scale_, feedforward_, feedback_);
         lines_[channel].advance(frames);
       }

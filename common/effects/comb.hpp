@@ -26,12 +26,14 @@ class Comb {
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
-  /// `process` in one pass over a host's own mono buffers. False, having done nothing, unless all is at rest.
-  bool process_raw(const float* in, float* out, int frames) noexcept {
-    if (frames > resting_delay_) return false;
-    simd::vectorised(frames, [in, out, delayed = lines_[0].past(resting_delay_), loop = lines_[0].head(),
-                              c = scale_.target(), f = feedforward_.target(), g = feedback_.target()](int i) {
-      step(sanitised(in[i]), delayed[i], loop[i], out[i], c, f, g);
+  /// `process` in one pass over a host's own buffers. False, having done nothing, unless all is mono and at rest.
+  bool process_raw(const Block& block) noexcept {
+    const int frames = block.frames;
+    if (frames > resting_delay_ || lines_.size() > 1) return false;
+    simd::dispatch([frames, in = block.in[0], out = block.out[0], delayed = lines_[0].past(resting_delay_),
+                    loop = lines_[0].head(), c = scale_.target(), f = feedforward_.target(),
+                    g = feedback_.target()]<class Lanes>(Lanes) {
+      simd::for_each(frames, [=](int i) { step<Lanes>(sanitised(in[i]), delayed[i], loop[i], out[i], c, f, g); });
     });
     lines_[0].advance(frames);
     return true;
@@ -40,10 +42,11 @@ class Comb {
 
  private:
   /// c scales the input, not the output: turning the feedback down must not release a loud loop.
+  template <class Lanes>
   static void step(float in, float delayed, float& loop, float& out, float c, float f, float g) noexcept {
-    const float fed = c * in + g * delayed;
+    const float fed = Lanes::multiply_add(c, in, g * delayed);
     loop = fed;
-    out = fed + f * delayed;
+    out = Lanes::multiply_add(f, delayed, fed);
   }
 
   double rate_, delay_s_ = 0;

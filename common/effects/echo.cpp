@@ -112,14 +112,13 @@ void EchoDelay::take_stock() noexcept {
 }
 
 /// Points `delayed` at as many frames as can be read at once, and returns how many.
-template <class Lanes>
 int EchoDelay::read(int frames, Sources& delayed) noexcept {
   const bool wobbles = !wobble_.off();
   for (Side& side : sides_) frames = side.head.prepare(frames, wobbles);
   if (wobbles) wobble_.next(static_cast<int>(frame_ % max_frames), frames, wobble_offsets_.data());
   for (size_t k = 0; k < sides_.size(); ++k) {
     Side& side = sides_[k];
-    const float* played = side.head.read<Lanes>(side.line, frames, wobbles ? wobble_offsets_.data() : nullptr);
+    const float* played = side.head.read(side.line, frames, wobbles ? wobble_offsets_.data() : nullptr);
     const float* saturated = side.saturator.process(played, frames);
     delayed[k] = side.smear.process(saturated, frames);
   }
@@ -140,11 +139,14 @@ void EchoDelay::filter(const Sources& delayed, int frames) noexcept {
   for (size_t k = 0; k < sides_.size(); ++k) {
     float* filtered = sides_[k].filtered.data();
     sides_[k].high_cut.low_pass<Lanes>(delayed[k], high_pole, filtered, frames);
-    sides_[k].low_cut.high_pass<Lanes>(filtered, low_pole, filtered, frames);
+    const float* earlier_lows = sides_[k].low_cut.earlier_lows<Lanes>(filtered, low_pole, frames);
+    simd::for_each(frames,
+                   [=](int i) { filtered[i] = tape::OnePole::high_pass(filtered[i], earlier_lows[i], lows[i]); });
   }
 }
 
 /// A frozen loop skips the filters, so that it keeps every sample as it is.
+template <class Lanes>
 void EchoDelay::feed(const Block& span, const Sources& delayed) noexcept {
   for (size_t k = 0; k < sides_.size(); ++k) {
     const float* in = span.in[k];
@@ -152,7 +154,7 @@ void EchoDelay::feed(const Block& span, const Sources& delayed) noexcept {
     const float* filtered = sides_[k].filtered.data();
     float* loop = sides_[k].line.head();
     const auto straight = [=](int i, float send, float feedback, float frozen) {
-      loop[i] = send * in[i] + feedback * filtered[i] + frozen * raw[i];
+      loop[i] = Lanes::multiply_add(feedback, filtered[i], send * in[i]) + frozen * raw[i];
     };
     for_each_frame(span.frames, straight, send_, feedback_, frozen_);
 
@@ -172,13 +174,14 @@ void EchoDelay::feed(const Block& span, const Sources& delayed) noexcept {
   for (Side& side : sides_) side.line.advance(span.frames);
 }
 
+template <class Lanes>
 void EchoDelay::mix(const Block& span) noexcept {
   ducker_.process({span.in, {sides_.front().filtered.data(), sides_.back().filtered.data()}, span.frames});
   for (size_t k = 0; k < sides_.size(); ++k) {
     const float* in = span.in[k];
     const float* repeats = sides_[k].filtered.data();
     float* out = span.out[k];
-    const auto add = [=](int i, float dry, float wet) { out[i] = dry * in[i] + wet * repeats[i]; };
+    const auto add = [=](int i, float dry, float wet) { out[i] = Lanes::multiply_add(wet, repeats[i], dry * in[i]); };
     for_each_frame(span.frames, add, dry_, wet_);
   }
 }
@@ -190,10 +193,10 @@ void EchoDelay::process_fully(const Block& block) noexcept {
       Sources delayed{};
       const Block span{.in = {block.in[0] + done, block.in[last] + done},
                        .out = {block.out[0] + done, block.out[last] + done},
-                       .frames = read<Lanes>(block.frames - done, delayed)};
+                       .frames = read(block.frames - done, delayed)};
       filter<Lanes>(delayed, span.frames);
-      feed(span, delayed);
-      mix(span);
+      feed<Lanes>(span, delayed);
+      mix<Lanes>(span);
       advance_all(span.frames, high_pole_, low_pole_, send_, feedback_, frozen_, cross_, dry_, wet_);
       frame_ += span.frames;
       done += span.frames;
@@ -210,19 +213,22 @@ void EchoDelay::process_plainly(const Block& block) noexcept {
     };
     const int frames = block.frames;
     const float feedback = feedback_.target();
+    const float low_pole = low_pole_.target();
     const float dry = dry_.target();
     const float wet = wet_.target();
     for (size_t k = 0; k < sides_.size(); ++k) {
       Side& side = sides_[k];
       const float* in = block.in[k];
-      float* repeats = side.filtered.data();
+      float* darkened = side.filtered.data();
       float* loop = side.line.head();
       float* out = block.out[k];
-      side.high_cut.low_pass<Lanes>(side.line.past(side.head.delay()), steady(high_pole_), repeats, frames);
-      side.low_cut.high_pass<Lanes>(repeats, steady(low_pole_), repeats, frames);
+      side.high_cut.low_pass<Lanes>(side.line.past(side.head.delay()), steady(high_pole_), darkened, frames);
+      const float* earlier_lows = side.low_cut.earlier_lows<Lanes>(darkened, steady(low_pole_), frames);
       simd::for_each(frames, [=](int i) {
-        loop[i] = in[i] + feedback * repeats[i];
-        out[i] = dry * in[i] + wet * repeats[i];
+        const float repeat = tape::OnePole::high_pass(darkened[i], earlier_lows[i], low_pole);
+        const float fresh = sanitised(in[i]);
+        loop[i] = Lanes::multiply_add(feedback, repeat, fresh);
+        out[i] = Lanes::multiply_add(wet, repeat, dry * fresh);
       });
       side.line.advance(frames);
     }
@@ -230,12 +236,14 @@ void EchoDelay::process_plainly(const Block& block) noexcept {
   frame_ += block.frames;
 }
 
+bool EchoDelay::process_raw(const Block& block) noexcept {
+  if (block.frames > plain_frames_) return false;
+  process_plainly(block);
+  return true;
+}
+
 void EchoDelay::process(const Block& block) noexcept {
-  if (block.frames <= plain_frames_) {
-    process_plainly(block);
-  } else {
-    process_fully(block);
-  }
+  if (!process_raw(block)) process_fully(block);
 }
 
 }  // namespace echoform

@@ -51,6 +51,8 @@ class EchoDelay {
   void reset() noexcept;
   void configure(const Settings& settings, Change change) noexcept;
   void process(const Block& block) noexcept;
+  /// `process` on a host's own buffers. False, having done nothing, unless it is a plain echo at rest.
+  bool process_raw(const Block& block) noexcept;
   [[nodiscard]] double longest_gap_s() const noexcept { return longest_gap_s_; }
   /// 0 if none is in use.
   [[nodiscard]] float tapped_bpm() const noexcept { return tapped_bpm_; }
@@ -76,11 +78,12 @@ class EchoDelay {
   void take_stock() noexcept;
   void process_plainly(const Block& block) noexcept;
   void process_fully(const Block& block) noexcept;
-  template <class Lanes>
   int read(int frames, Sources& delayed) noexcept;
   template <class Lanes>
   void filter(const Sources& delayed, int frames) noexcept;
+  template <class Lanes>
   void feed(const Block& span, const Sources& delayed) noexcept;
+  template <class Lanes>
   void mix(const Block& span) noexcept;
 
   double rate_;

@@ -51,6 +51,7 @@ class Instance {
       default:
         if constexpr (has_messages) extension_.connect(kind, data);
     }
+    check_buffers();
   }
 
   void activate() noexcept {
@@ -94,12 +95,23 @@ class Instance {
     output_.configure(settings, change);
   }
 
+  void check_buffers() noexcept {
+    const int last = channels_ - 1;
+    const bool connected = in_[0] != nullptr && out_[0] != nullptr && in_[last] != nullptr && out_[last] != nullptr;
+    // An effect finishes the left side before it reads the right.
+    const bool overwrites_right = last > 0 && out_[0] == in_[last];
+    buffers_suit_shortcut_ = connected && !overwrites_right;
+  }
+
   /// Lets an effect that has `process_raw` work straight on the host's buffers. For the cheapest effects, copying the
   /// input first would double the time. False if the block still has to be processed.
   bool take_shortcut(uint32_t offset, int frames) noexcept {
     if constexpr (requires { &Plugin::Dsp::process_raw; }) {
-      return channels_ == 1 && output_.idle() && in_[0] != nullptr && out_[0] != nullptr &&
-             dsp_.process_raw(in_[0] + offset, out_[0] + offset, frames);
+      if (!buffers_suit_shortcut_ || !output_.idle()) return false;
+      const int last = channels_ - 1;
+      return dsp_.process_raw({.in = {in_[0] + offset, in_[last] + offset},
+                               .out = {out_[0] + offset, out_[last] + offset},
+                               .frames = frames});
     }
     return false;
   }
@@ -137,6 +149,7 @@ class Instance {
   /// Frames since the last multiple of `max_frames`, where blocks are cut.
   int phase_ = 0;
   bool started_ = false;
+  bool buffers_suit_shortcut_ = false;
   std::vector<ports::Port> layout_;
   std::array<const float*, max_channels> in_{};
   std::array<float*, max_channels> out_{};

@@ -4,6 +4,7 @@ test_sources += files(
   'echo_cleaner_test.cpp',
   'echo_network_test.cpp',
   'fft_test.cpp',
+  'filters_test.cpp',
   'layers_test.cpp',
   'measure_test.cpp',
   'reference_cleaner_test.cpp',

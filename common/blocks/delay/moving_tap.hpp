@@ -15,10 +15,9 @@ class MovingTap {
   /// The interpolator reads two samples past the point, and those must have been written.
   static constexpr int least_delay = 3;
 
-  template <class Number>
-  void set(int frame, Number delay) noexcept {
+  void set(int frame, float delay) noexcept {
     whole_[frame] = static_cast<int>(delay);
-    fraction_[frame] = static_cast<float>(delay - static_cast<Number>(whole_[frame]));
+    fraction_[frame] = delay - static_cast<float>(whole_[frame]);
   }
   /// For a delay that is too long for a float to hold its fraction.
   void set(int frame, int base, float offset) noexcept {

@@ -20,6 +20,22 @@ void add_term(Floats& sum, const Floats& samples, float tap) {
   }
 }
 
+/// Adds the first `count * stride` taps to the sums, `count` at a time. Returns their number, or 0 if there are fewer.
+template <class Lanes, bool fuses, size_t count, size_t stride, size_t vectors>
+size_t add_groups(std::span<const float> taps, const float* in, typename Lanes::Floats (&sums)[vectors]) {
+  if (taps.size() < count * stride) return 0;
+#pragma GCC unroll 1
+  for (size_t first = 0; first < stride; ++first) {
+#pragma GCC unroll 32
+    for (size_t step = 0; step < vectors * count; ++step) {
+      const size_t k = step / count;
+      const size_t j = first + step % count * stride;
+      add_term<fuses>(sums[k], Lanes::load(in + k * Lanes::count - j), taps[j]);
+    }
+  }
+  return count * stride;
+}
+
 /// Filters from frame `from` on, `vectors` vectors at a time, and returns the first frame that is left over. An
 /// addition must wait for the one before it in the same sum, so several sums at once keep the processor busy.
 template <class Lanes, int vectors, bool fuses = (Lanes::count > 4)>
@@ -27,19 +43,12 @@ int fir_blocks(std::span<const float> taps, const float* in, float* out, int fro
   constexpr int width = Lanes::count;
   for (; from + vectors * width <= frames; from += vectors * width) {
     typename Lanes::Floats sums[vectors] = {};
-    const auto add_tap = [&](size_t j) {
-#pragma GCC unroll 8
-      for (int k = 0; k < vectors; ++k) add_term<fuses>(sums[k], Lanes::load(in + from + k * width - j), taps[j]);
-    };
-    // Unaligned loads are the slowest part. Taps that lie a vector apart need the same loads, so the first 64 taps
-    // are taken in groups of four such. The order is the same at any vector width.
-    constexpr size_t stride = simd::max_lanes;
-    const size_t shared = taps.size() >= 4 * stride ? 4 * stride : 0;
-    for (size_t j = 0; j < shared / 4; ++j) {
-#pragma GCC unroll 4
-      for (size_t turn = 0; turn < 4; ++turn) add_tap(j + turn * stride);
-    }
-    for (size_t j = shared; j < taps.size(); ++j) add_tap(j);
+    const float* newest = in + from;
+    // Unaligned loads are the slowest part. Taps that lie whole vectors apart need the same loads, so the first taps
+    // are taken in groups of such. The order is the same at any vector width.
+    size_t done = add_groups<Lanes, fuses, 4, simd::max_lanes>(taps, newest, sums);
+    if (done == 0) done = add_groups<Lanes, fuses, 3, simd::max_lanes / 2>(taps, newest, sums);
+    for (; done < taps.size(); ++done) add_groups<Lanes, fuses, 1, 1>(taps.subspan(done), newest - done, sums);
     for (int k = 0; k < vectors; ++k)
       Lanes::store(out + from + k * width, Lanes::load(out + from + k * width) + scale * sums[k]);
   }

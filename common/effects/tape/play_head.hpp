@@ -49,12 +49,11 @@ class PlayHead {
   }
 
   /// The next frames: in the line itself where possible. `wobble` is null, or a Wobble's offsets.
-  template <class Lanes>
   const float* read(const DelayLine& line, int frames, const float* wobble) noexcept {
-    if (running()) return read_running<Lanes>(line, frames, wobble);
-    const float* now = read_fixed<Lanes>(line, crossfade_.now(), frames, wobble, read_);
+    if (running()) return read_running(line, frames, wobble);
+    const float* now = read_fixed(line, crossfade_.now(), frames, wobble, read_);
     if (!crossfade_.fading()) return now;
-    const float* old = read_fixed<Lanes>(line, crossfade_.old(), frames, wobble, old_read_);
+    const float* old = read_fixed(line, crossfade_.old(), frames, wobble, old_read_);
     float* mixed = read_.data();
     simd::for_each(frames,
                    [=, fade = crossfade_.fade()](int i) { mixed[i] = old[i] + fade.at(i) * (now[i] - old[i]); });
@@ -75,7 +74,9 @@ class PlayHead {
   static constexpr double half_wobble_delay_ms = 4 * Wobble::widest_ms;
 
   [[nodiscard]] bool running() const noexcept { return delay_ != target_ || speed_ != 0; }
-  [[nodiscard]] double wobble_share(double delay) const noexcept { return delay / (delay + half_wobble_delay_); }
+  [[nodiscard]] float wobble_share(double delay) const noexcept {
+    return static_cast<float>(delay / (delay + half_wobble_delay_));
+  }
 
   void place(double delay) noexcept {
     delay_ = delay;
@@ -83,26 +84,29 @@ class PlayHead {
     speed_ = 0;
   }
 
-  template <class Lanes>
   const float* read_fixed(const DelayLine& line, int delay, int frames, const float* wobble, Scratch& out) noexcept {
     if (wobble == nullptr) return line.past(delay);
-    simd::for_each(
-        frames, [this, delay, wobble, share = wobble_share(delay)](int i) { tap_.set(i, delay + share * wobble[i]); });
-    tap_.read<Lanes>(line, frames, 0, out.data());
-    return out.data();
+    simd::for_each(frames, [=, this, share = wobble_share(delay)](int i) { tap_.set(i, delay, share * wobble[i]); });
+    return read_tap(line, frames, out);
   }
 
-  template <class Lanes>
   const float* read_running(const DelayLine& line, int frames, const float* wobble) noexcept {
     for (int i = 0; i < frames; ++i) {
       const double wanted_speed = std::clamp(pull_ * (target_ - delay_), fastest_shrinking, fastest_growth);
       speed_ += agility_ * (wanted_speed - speed_);
       delay_ += speed_;
       if (std::abs(target_ - delay_) < arrived_frames && std::abs(speed_) < stopped_speed) place(target_);
-      tap_.set(i, wobble == nullptr ? delay_ : delay_ + wobble_share(delay_) * wobble[i]);
+      const auto whole = static_cast<int>(delay_);
+      const float wobbled = wobble == nullptr ? 0 : wobble_share(delay_) * wobble[i];
+      tap_.set(i, whole, static_cast<float>(delay_ - whole) + wobbled);
     }
-    tap_.read<Lanes>(line, frames, 0, read_.data());
-    return read_.data();
+    return read_tap(line, frames, read_);
+  }
+
+  /// A kernel of its own, since Clang would find the echo's too long to inline it.
+  const float* read_tap(const DelayLine& line, int frames, Scratch& out) const noexcept {
+    simd::dispatch([&]<class Lanes>(Lanes) { tap_.read<Lanes>(line, frames, 0, out.data()); });
+    return out.data();
   }
 
   double pull_, agility_, half_wobble_delay_;

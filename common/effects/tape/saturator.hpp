@@ -26,23 +26,55 @@ class Saturator {
   const float* process(const float* in, int frames) noexcept;
 
  private:
-  static constexpr int oversampling = 8;
-  /// The filter to one of the instants between two samples is that to the opposite instant, reversed. So both are made
-  /// from an even and an odd half, for half the work. The first instant and the middle one have no partner.
-  static constexpr int instants = oversampling / 2 + 1, half_taps = latency / 2;
-  using Halves = std::array<std::array<float, instants>, half_taps>;
-  /// Of a row that the next frames follow: at least `latency`, in whole vectors.
-  static constexpr int history = 2 * simd::max_lanes;
+  /// The long filters work at four times the rate. Short ones go on from there, to the instants halfway between.
+  static constexpr int instants = 4, oversampling = 2 * instants;
+  static constexpr int half_taps = latency / 2;
+
+  /// The filters to half a frame and to a whole one are symmetric, so a weight serves two taps. That to 3/4 is the one
+  /// to 1/4 reversed, so both are made from an even and an odd half.
+  struct UpWeights {
+    float quarter_even, quarter_odd, half, whole;
+  };
+
+  /// A value for each frame of a block, behind those of the last frames before it.
+  class Row {
+   public:
+    float* at(int frame) noexcept { return samples_.data() + history + frame; }
+    /// Makes ready for the block after one of this length.
+    template <class Lanes>
+    void advance(int frames) noexcept {
+#pragma GCC unroll 8
+      for (int k = -history; k < 0; k += Lanes::count) Lanes::store(at(k), Lanes::load(at(frames + k)));
+    }
+
+   private:
+    /// At least `latency`, in whole vectors.
+    static constexpr int history = 2 * simd::max_lanes;
+    alignas(64) std::array<float, history + max_frames> samples_{};
+  };
+  using EachInstant = std::array<Row, instants>;
 
   template <class Lanes>
-  void find_excess(const float* in, int at) noexcept;
+  void upsample(const float* in, int at) noexcept;
+  template <class Lanes>
+  void find_excess(int at) noexcept;
+  template <class Lanes>
+  void merge_excess(int at) noexcept;
 
-  Halves even_{}, odd_{};
+  std::array<UpWeights, half_taps> up_{};
+  std::array<std::array<float, latency>, instants> down_{};
   DelayLine input_;
-  /// For each tap of the filters back down, what all instants give it.
-  alignas(64) std::array<std::array<float, history + max_frames>, latency> excess_{};
+  struct Rows {
+    Row drives;
+    /// The input at 1/4, 2/4, 3/4 and 4/4 of each frame.
+    EachInstant upsampled;
+    /// What the curve takes away at -2/4, -1/4, 0 and 1/4 of each frame, and an eighth after those.
+    EachInstant excess, halfway_excess;
+    /// Both together, at 0, 1/4, 2/4 and 3/4 of the frame before.
+    EachInstant merged_excess;
+  } rows_;
   Ramp drive_, share_;
-  Scratch drives_{}, out_{};
+  Scratch out_{};
 };
 
 }  // namespace echoform::tape

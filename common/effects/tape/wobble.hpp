@@ -33,7 +33,8 @@ class Wobble {
     const auto step = [=, slow = slow_curve_, quick = quick_curve_](int i, float wow, float flutter) {
       offsets[i] = wow * (slow.at(grid_phase + i) - 0.5F) + flutter * (quick.at(grid_phase + i) - 0.5F);
     };
-    for_each_frame(frames, step, wow_, flutter_);
+    // A kernel of its own, since inside the echo's it would run out of registers.
+    simd::dispatch([&](auto) { for_each_frame(frames, step, wow_, flutter_); });
     advance_all(frames, wow_, flutter_);
   }
 

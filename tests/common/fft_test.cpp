@@ -6,7 +6,6 @@
 
 #include "common/blocks/fft/fft.hpp"
 #include "common/blocks/fft/stepped_fft.hpp"
-#include "common/blocks/vector/simd.hpp"
 #include "tests/support/signals.hpp"
 #include "tests/support/vector_widths.hpp"
 
@@ -38,8 +37,7 @@ struct ThreadedNeighbour {
 };
 
 BOOST_AUTO_TEST_CASE(a_real_transform_is_the_formula_at_every_size_and_vector_width) {
-  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
-    simd::lanes = lanes;
+  at_every_vector_width([] {
     for (const int size : {2, 4, 6, 30, 64, 90, 336}) {
       const Signal input = noise(size);
       const RealFft transform(size);
@@ -55,7 +53,7 @@ BOOST_AUTO_TEST_CASE(a_real_transform_is_the_formula_at_every_size_and_vector_wi
       transform.inverse(spectrum.data(), samples.data());
       BOOST_TEST(sdr(scaled(input, size), samples) > 120);
     }
-  }
+  });
 }
 
 BOOST_AUTO_TEST_CASE(a_neighbours_threads_stay_out_of_our_plans_and_in_its_own) {

@@ -5,6 +5,7 @@
 #include "common/blocks/vector/fast_exp.hpp"
 #include "common/spectral/decimator.hpp"
 #include "tests/support/signals.hpp"
+#include "tests/support/vector_widths.hpp"
 
 namespace echoform::test {
 BOOST_AUTO_TEST_SUITE(stft)
@@ -62,8 +63,7 @@ BOOST_AUTO_TEST_CASE(frames_that_are_known_ahead_give_the_input_with_no_latency)
 
 BOOST_AUTO_TEST_CASE(the_decimator_is_its_filter_wherever_an_output_falls) {
   constexpr int count = 21;
-  for (int lanes = 4; lanes <= simd::widest_lanes(); lanes *= 2) {
-    simd::lanes = lanes;
+  at_every_vector_width([] {
     for (const int factor : {1, 2, 3, 12}) {
       const Decimator decimator(factor, 4);
       const Signal input = noise((count - 1) * factor + decimator.length());
@@ -78,7 +78,7 @@ BOOST_AUTO_TEST_CASE(the_decimator_is_its_filter_wherever_an_output_falls) {
       BOOST_TEST(sdr(expected, together) > 120);
       BOOST_TEST((together == alone));
     }
-  }
+  });
 }
 
 BOOST_AUTO_TEST_CASE(the_fast_exponential_is_near_the_true_one) {

@@ -65,14 +65,11 @@ FftPlan unthreaded(Planner planner) {
 
 void PlanDeleter::operator()(fftwf_plan_s* plan) const noexcept { fftwf_destroy_plan(plan); }
 
-ComplexFft::ComplexFft(int size, int columns) {
-  Spectrum in(size * columns);
-  Spectrum out(size * columns);
+ComplexFft::ComplexFft(int size) {
+  Spectrum in(size);
+  Spectrum out(size);
   const auto plan = [&](int sign) {
-    return unthreaded([&] {
-      return fftwf_plan_many_dft(1, &size, columns, raw(in.data()), nullptr, columns, 1, raw(out.data()), nullptr,
-                                 columns, 1, sign, plan_flags);
-    });
+    return unthreaded([&] { return fftwf_plan_dft_1d(size, raw(in.data()), raw(out.data()), sign, plan_flags); });
   };
   forward_ = plan(FFTW_FORWARD);
   inverse_ = plan(FFTW_BACKWARD);

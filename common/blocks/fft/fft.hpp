@@ -26,8 +26,7 @@ using FftPlan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
 /// FFTW's transforms: out of place, on aligned arrays, not normalised, and free of allocation once constructed.
 class ComplexFft {
  public:
-  /// Transforms the columns of a matrix with `size` rows.
-  explicit ComplexFft(int size, int columns = 1);
+  explicit ComplexFft(int size);
   void forward(const Complex* in, Complex* out) const noexcept;
   void inverse(const Complex* in, Complex* out) const noexcept;
 

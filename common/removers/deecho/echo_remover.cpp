@@ -20,8 +20,8 @@ constexpr double beaten_path_credit = 45;
 constexpr double new_path_s = 8;
 /// Once the echoes have been the same for so long, to these tolerances, every tracker gets this share of its credit.
 constexpr double steady_after_s = 8;
-constexpr double same_delay_s = 0.0005;
-constexpr double same_strength = 0.03;
+constexpr double steady_delay_s = 0.0005;
+constexpr double steady_strength = 0.03;
 constexpr double steady_share = 0.6;
 /// Enough to end any task at once.
 constexpr double recall_credit = 1e9;
@@ -191,7 +191,7 @@ double EchoRemover::sprint_factor() noexcept {
 
 bool EchoRemover::is_steady() noexcept {
   const auto alike = [](const Echo& a, const Echo& b) {
-    return std::abs(a.delay_s - b.delay_s) < same_delay_s && std::abs(a.strength - b.strength) < same_strength;
+    return std::abs(a.delay_s - b.delay_s) < steady_delay_s && std::abs(a.strength - b.strength) < steady_strength;
   };
   bool on_trail = false;
   for (int channel = 0; channel < channels_; ++channel)

@@ -23,11 +23,11 @@ WITH_NOISE_WEIGHT, WITH_ROOM_WEIGHT = 0.8, 0.25
 MUSIC_WEIGHT = 2
 # Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
 UNNOTICED_MUSIC_WEIGHT = 0.1
-SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 1.5, 0.008
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 1.0, 0.008
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
-LOST_WEIGHT = 0.035
+LOST_WEIGHT = 0.06
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.

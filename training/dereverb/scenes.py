@@ -17,8 +17,8 @@ QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.16, 0.05, 0.03, 0.02, 0.0
 WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG, WITH_SHOUT = 0.25, 0.08, 0.05, 0.04, 0.04
 # Noise this far under the voice belongs to it, and each dB more of noise is to be turned down by so many. To remove all
 # of a faint noise would only nibble at the voice's faint sounds, and leave dead pauses. Rumble is not counted, or kept.
-ROOM_TONE_DB, REMOVAL_SLOPE, RUMBLE_HZ = 46, 1.7, 110
-QUIET_DB = (40, 75)
+ROOM_TONE_DB, REMOVAL_SLOPE, RUMBLE_HZ = 42, 2.2, 110
+QUIET_DB = (36, 70)
 # Of the noisy scenes.
 WITH_LOUD_EVENTS, WITH_FAINT_NOISE = 0.18, 0.14
 # How far noise lies under talk: the mean, the spread and the limits. Then when faint, under music, and alone.

@@ -94,6 +94,8 @@ def main() -> None:
     parser.add_argument("--pace", type=float, default=1, help="scales the learning rate; good weights need less")
     parser.add_argument("--cores", type=int, default=1, help="all but the first give way to other programs")
     options = parser.parse_args()
+    if options.cores < 1:
+        parser.error("--cores must be at least 1")
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     # Multiplies in bfloat16 where the processor can, which is as exact as the weights are stored.

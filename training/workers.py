@@ -1,4 +1,5 @@
 """Processes that find gradients, one for each core. None waits for another, so a busy core only does fewer steps."""
+import contextlib
 import copy
 import multiprocessing
 import os
@@ -44,15 +45,18 @@ class Worker:
             os.nice(LOWEST_PRIORITY)
         random = np.random.default_rng([self.step, core])
         groups = [Lanes(pool, self.network, group, random) for group in range(GROUPS)]
-        while True:
-            allowed = pool.examples_by(pipe.recv())
-            self.network.zero_grad(set_to_none=False)
-            rounds = []
-            for lanes in groups:
-                terms = lanes.losses(allowed)
-                (terms["total"] / GROUPS).backward()
-                rounds.append(figures(terms))
-            pipe.send(rounds)
+        with contextlib.suppress(EOFError, ConnectionError):
+            while True:
+                pipe.send(self.find_gradient(groups, pool.examples_by(pipe.recv())))
+
+    def find_gradient(self, groups: list[Lanes], allowed: range) -> list[Figures]:
+        self.network.zero_grad(set_to_none=False)
+        rounds = []
+        for lanes in groups:
+            terms = lanes.losses(allowed)
+            (terms["total"] / GROUPS).backward()
+            rounds.append(figures(terms))
+        return rounds
 
     def start(self, network: Any, step: int) -> None:
         self.network.load_state_dict(network.state_dict())

@@ -24,22 +24,27 @@ class RoomHistory {
   }
   /// Call before each frame of the second. If there was no first, the listener learns as it goes.
   void recall(int frame, RoomListener& listener) {
-    while (!filters_.empty() && !turns_.empty() && turns_.front().first_frame <= frame) {
-      listener.hold(filters_.at(turns_.front().room));
+    while (!learnt_.empty() && !turns_.empty() && turns_.front().first_frame <= frame) {
+      const Learnt& room = learnt_.at(turns_.front().room);
+      listener.hold(room.filters, room.is_known);
       turns_.pop_front();
     }
   }
 
  private:
+  struct Learnt {
+    TailPredictor::Filters filters;
+    bool is_known;
+  };
   struct Turn {
     int64_t first_frame;
     int room;
   };
 
-  void keep(const KnownRooms::Room& room) { filters_[room.number] = room.predictor.filters(); }
+  void keep(const KnownRooms::Room& room) { learnt_[room.number] = {room.predictor.filters(), room.is_known}; }
 
   std::deque<Turn> turns_{{.first_frame = 0, .room = 1}};
-  std::map<int, TailPredictor::Filters> filters_;
+  std::map<int, Learnt> learnt_;
 };
 
 }  // namespace echoform

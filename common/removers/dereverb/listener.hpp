@@ -35,7 +35,7 @@ class RoomListener {
   /// What the network makes of the latest frames.
   void take_note(const Estimate& estimate) noexcept { stage_.hear_music(estimate.music > likely_music); }
   /// Uses these filters, and learns no more until `reset`.
-  void hold(const TailPredictor::Filters& filters) { stage_.hold(filters); }
+  void hold(const TailPredictor::Filters& filters, bool is_known) { stage_.hold(filters, is_known); }
   /// Does this share of the frame's learning. Whatever is left is done by the next `hear`.
   void learn(double share) noexcept { stage_.learn(share); }
 

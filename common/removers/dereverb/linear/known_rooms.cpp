@@ -63,8 +63,8 @@ float KnownRooms::cost_of(const FrameRing& input, const Room& room, float share,
   return cost * static_cast<float>(framing_.hop_s()) / compared_bins;
 }
 
-void KnownRooms::enter(size_t place, Evidence reason) noexcept {
-  lateness_ = frame_ - reason.since;
+void KnownRooms::enter(size_t place, int64_t since) noexcept {
+  lateness_ = frame_ - since;
   std::rotate(rooms_.begin(), rooms_.begin() + place, rooms_.begin() + place + 1);
   for (const auto& room : rooms_) room->help = {};
   harm_ = {};
@@ -92,12 +92,12 @@ bool KnownRooms::follow(const FrameRing& input, const Buffer& floors) noexcept {
     room.help.add(saving_of(room), returning_help, frame_);
     const bool is_better = room.help.sum == returning_help && (is_wrong || !current().is_known);
     if (!is_better) continue;
-    enter(place, room.help);
+    enter(place, std::max(room.help.since, harm_.since));
     return true;
   }
   if (!is_wrong) return false;
   const size_t least_needed = former().is_known ? 2 : 1;
-  enter(least_needed, harm_);
+  enter(least_needed, harm_.since);
   start_room();
   return true;
 }

@@ -51,7 +51,7 @@ class KnownRooms {
 
  private:
   float cost_of(const FrameRing& input, const Room& room, float share, const Buffer& floors) noexcept;
-  void enter(size_t place, Evidence reason) noexcept;
+  void enter(size_t place, int64_t since) noexcept;
   void start_room() noexcept;
 
   Framing framing_;

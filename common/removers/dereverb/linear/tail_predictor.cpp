@@ -46,10 +46,15 @@ TailPredictor::TailPredictor(Slicer& its_slicer, const Framing& framing, int cha
 void TailPredictor::reset() noexcept {
   turn_ = 0;
   for (Group& group : groups_) {
-    std::ranges::fill(group.upper, Cell{});
     std::ranges::fill(filters_[index_of(group)], Cell{});
-    for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j / channels_));
+    group.is_stale = true;
   }
+}
+
+void TailPredictor::start_afresh(Group& group) const noexcept {
+  std::ranges::fill(group.upper, Cell{});
+  for (int j = 0; j < group.order; ++j) std::fill_n(&group.diagonal[j * width], width, prior(j / channels_));
+  group.is_stale = false;
 }
 
 double TailPredictor::learning_cost() const noexcept {
@@ -125,6 +130,7 @@ Task<> TailPredictor::learn(const FrameRing& input, const float* variances, floa
   for (size_t index = turn_; index < groups_.size(); index += turns) {
     Group& group = groups_[index];
     co_await slicer.spend(group.cost());
+    if (group.is_stale) start_afresh(group);
     simd::dispatch_fused([&]<class Lanes>(Lanes) {
       for (int lane = 0; lane < width; lane += Lanes::count)
         learn_lanes<Lanes>(group, lane, input, variances, turns * forgetting);

@@ -50,10 +50,13 @@ class TailPredictor : public Sliced {
     /// U above its diagonal, column by column; and D.
     AlignedVector<Cell> upper;
     Buffer diagonal;
+    /// All groups together are too large to clear in one block, so after `reset` each waits for its turn to learn.
+    bool is_stale = true;
     [[nodiscard]] double cost() const noexcept { return 1.4 * order * order + 20 * order; }
   };
 
   [[nodiscard]] static size_t index_of(const Group& group) noexcept { return group.first_bin / width; }
+  void start_afresh(Group& group) const noexcept;
   template <class Lanes>
   void learn_lanes(Group& group, int lane, const FrameRing& input, const float* variances, float forgetting) noexcept;
 

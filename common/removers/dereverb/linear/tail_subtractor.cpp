@@ -52,15 +52,15 @@ void TailSubtractor::rewind() noexcept {
 
 void TailSubtractor::reset() noexcept {
   rewind();
-  clear_rows({&trust_, &mean_shared_, &mean_tail_});
+  trust_afresh(false);
   rooms_.reset();
   is_held_ = false;
 }
 
-void TailSubtractor::hold(const TailPredictor::Filters& filters) {
+void TailSubtractor::hold(const TailPredictor::Filters& filters, bool is_known) {
   rooms_.current().predictor.set_filters(filters);
   is_held_ = true;
-  trust_afresh();
+  trust_afresh(is_known);
 }
 
 void TailSubtractor::advance() noexcept {
@@ -125,8 +125,9 @@ void TailSubtractor::weigh_trust() noexcept {
   std::fill_n(trust_.begin(), framing_.bin_at(lowest_voice_hz), 0.0F);
 }
 
-/// Another room's filter is taken to fit, until it shows otherwise.
-void TailSubtractor::trust_afresh() noexcept {
+/// A known room's filter is taken to fit until it shows otherwise. Any other must earn its trust.
+void TailSubtractor::trust_afresh(bool is_known) noexcept {
+  if (!is_known) return clear_rows({&trust_, &mean_shared_, &mean_tail_});
   std::ranges::copy(mean_tail_, mean_shared_.begin());
   std::fill(trust_.begin() + framing_.bin_at(lowest_voice_hz), trust_.end(), 1.0F);
 }
@@ -145,7 +146,7 @@ void TailSubtractor::start_learning() noexcept {
   });
   weigh_trust();
   if (is_music_ || is_held_) return;
-  if (rooms_.follow(input_, least_variances_)) trust_afresh();
+  if (rooms_.follow(input_, least_variances_)) trust_afresh(rooms_.current().is_known);
   learning_ = rooms_.current().predictor.learn(input_, variances_.data(), framing_.smoothing(memory_.filter_s));
 }
 

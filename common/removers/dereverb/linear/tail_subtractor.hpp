@@ -33,7 +33,7 @@ class TailSubtractor {
   /// Music was not played in the room, so nothing is learnt from it.
   void hear_music(bool is_music) noexcept { is_music_ = is_music; }
   /// Uses these filters, and learns no more until `reset`.
-  void hold(const TailPredictor::Filters& filters);
+  void hold(const TailPredictor::Filters& filters, bool is_known);
   /// Does this share of a frame's learning.
   void learn(double share) noexcept { slicer_.run(share * learning_cost_); }
 
@@ -58,7 +58,7 @@ class TailSubtractor {
 
   void subtract_channel(int channel) noexcept;
   void weigh_trust() noexcept;
-  void trust_afresh() noexcept;
+  void trust_afresh(bool is_known) noexcept;
   void start_learning() noexcept;
 
   Framing framing_;

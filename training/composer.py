@@ -15,7 +15,7 @@ from sources import AMBIENCE, CLATTER, CRIES
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.47, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
 NOISES = {"steady": 0.06, "hum": 0.05, "gusty": 0.04, "grains": 0.04, "birds": 0.03, "motors": 0.04, "alarms": 0.04,
-          "rumble": 0.1, "ambience": 0.24, "events": 0.06, "cries": 0.07, "babble": 0.08, "cafe": 0.09, "music": 0.06}
+          "rumble": 0.17, "ambience": 0.2, "events": 0.06, "cries": 0.07, "babble": 0.07, "cafe": 0.08, "music": 0.05}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
                     "birds": noises.birds, "motors": noises.motors, "alarms": noises.alarms, "rumble": noises.rumble}
 # Of the pieces of music: those that stop and ring out now and then.

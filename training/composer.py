@@ -14,6 +14,8 @@ from sources import AMBIENCE, CLATTER, CRIES
 # Shares of the talks. In one that is partly dry, a near and a far talker take turns.
 NO_ROOM, MOVING, PARTLY_DRY, TWO_TALKERS, WHISPERED = 0.47, 0.4, 0.15, 0.2, 0.02
 LATE_START, LONG_PAUSE = 0.12, 0.1
+# Most voices end at 8 kHz, and users' do not. So this share of the talkers at a high rate was recorded at one.
+WITH_TREBLE, HIGH_RATE = 0.8, 44100
 NOISES = {"steady": 0.06, "hum": 0.05, "gusty": 0.04, "grains": 0.04, "birds": 0.03, "motors": 0.04, "alarms": 0.04,
           "rumble": 0.17, "ambience": 0.2, "events": 0.06, "cries": 0.07, "babble": 0.07, "cafe": 0.08, "music": 0.05}
 SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.gusty, "grains": noises.grains,
@@ -35,11 +37,17 @@ class Composer:
         self.voices, self.noises, self.kits, self.songs = (library.load(work, kind, held_out) for kind in kinds)
         self.clatter, self.ambience, self.cries = (
             [family for family in self.noises if family.name.endswith(end)] for end in (CLATTER, AMBIENCE, CRIES))
+        self.bright_voices = [voice for voice in self.voices if voice.rate >= HIGH_RATE]
+
+    def talker(self, random: Random, samples: int, rate: int) -> Audio:
+        is_bright = rate >= HIGH_RATE and random.random() < WITH_TREBLE
+        voice = sounds.pick(random, self.bright_voices if is_bright else self.voices)
+        return sounds.speech(random, voice, samples, rate)
 
     def talk(self, random: Random, samples: int, rate: int) -> Audio:
-        x = sounds.speech(random, sounds.pick(random, self.voices), samples, rate)
+        x = self.talker(random, samples, rate)
         if random.random() < TWO_TALKERS:
-            other = sounds.speech(random, sounds.pick(random, self.voices), samples, rate) * gain(random.normal(0, 5))
+            other = self.talker(random, samples, rate) * gain(random.normal(0, 5))
             turn = switch(random, samples, rate, 3, 0.03)
             x = (1 - turn) * x + turn * other
         if random.random() < WHISPERED:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+import torch
 
 from arrays import Audio, Random, unit
 from fetch import files_of
@@ -55,8 +56,9 @@ class Family:
         index = int(np.searchsorted(self.ends, random.integers(self.ends[-1]), side="right"))
         if random.random() < 0.5:
             index = int(random.integers(len(self.ends)))
-        take: Audio = self.samples[self.ends[index - 1] if index else 0:self.ends[index]].astype("f4")
-        return unit(take)
+        halves = np.array(self.samples[self.ends[index - 1] if index else 0:self.ends[index]])
+        # NumPy widens half precision many times slower.
+        return unit(torch.from_numpy(halves).float().numpy())
 
 
 def levels_db(take: Audio, rate: int) -> Audio:

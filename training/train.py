@@ -24,7 +24,7 @@ COOLING_SHARE, LAST_PACE = 0.7, 0.01
 LARGEST_GRADIENT = 0.4
 # The weights that are written are a running mean over about this many steps.
 AVERAGED_STEPS = 100
-CHECKPOINT_STEPS = 500
+CHECKPOINT_STEPS = 1000
 VALIDATION_EXAMPLES, VALIDATION_CHUNKS = range(120), 30
 
 

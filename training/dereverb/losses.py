@@ -16,22 +16,22 @@ HIGHEST_ROOT_GAIN = 1.06
 # Magnitudes are compared at this power, which is near to loudness.
 COMPRESSION = 0.3
 # The share of the error that counts phase too. More leaves less noise between harmonics, and a duller voice.
-PHASE_SHARE = 0.3
+PHASE_SHARE = 0.55
 # Beside the result without room and noise: the one that keeps the noise, as users get by default, and the other.
 WITH_NOISE_WEIGHT, WITH_ROOM_WEIGHT = 0.8, 0.25
 # To leave some noise is a small fault beside deleting a tune that sounds like it.
 MUSIC_WEIGHT = 2
 # Live, a street cannot be told from music at once. Kept for safety's sake, it would open every noisy recording.
 UNNOTICED_MUSIC_WEIGHT = 0.1
-SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.006, 0.07, 1.0, 0.008
+SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.008, 0.2, 1.3, 0.012
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
-LOST_WEIGHT = 0.06
+LOST_WEIGHT = 0.16
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.
-CELL_WEIGHTS = torch.tensor([1] * FILTERED_CELLS + [3.5] * 16 + [2] * 16)
+CELL_WEIGHTS = torch.tensor([1] * FILTERED_CELLS + [3.5] * 16 + [3] * 16)
 
 
 @dataclass

@@ -43,4 +43,4 @@ def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> d
 
 
 RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,
-                new_examples_a_step=0.8, chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)
+                new_examples_a_step=0.7, chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -30,7 +30,8 @@ EVENTS_DB, UNDER_EVENTS_DB = (-15, 10), (8, 45)
 NOISES_UNDER_MUSIC = {"steady": 0.7, "hum": 0.16, "gusty": 0.14}
 # With nobody talking, a tune or an alarm may be what was recorded.
 NOISES_ALONE = {"steady": 0.08, "hum": 0.05, "gusty": 0.06, "grains": 0.05, "birds": 0.03, "motors": 0.05,
-                "ambience": 0.37, "events": 0.06, "cries": 0.1, "babble": 0.06, "cafe": 0.09}
+                "rumble": 0.04, "alarms": 0.03, "ambience": 0.31, "events": 0.06, "cries": 0.1, "babble": 0.05,
+                "cafe": 0.09}
 FAINT_RUMBLE_DB = (14, 50)
 # Of all recordings: those that a codec or an editor has faded in, and those that open with a muted microphone.
 SOFT_START, MUTED_START = 0.25, 0.12

@@ -22,7 +22,7 @@ def main() -> None:
     weights = ROOT / "common/removers" / recipe.name / "learned/weights.bin"
     shutil.copyfile(options.work / recipe.name / "weights.bin", weights)
     network = recipe.first_network()
-    read_weights(network, weights)
+    read_weights(network, weights.read_bytes())
     samples = np.rint(2**15 * np.stack(recipe.proof(network), 1)).astype("i2")
     soundfile.write(ROOT / f"tests/common/{recipe.name}_proof.flac", samples, PROOF_RATE)
 

@@ -17,6 +17,8 @@ GROUPS, LANES = 3, 5
 class Recipe:
     name: str
     steps: int
+    # Scales the learning rate. Weights that are good already need less.
+    pace: float
     first_network: Callable[[], Any]
     # For a group of lanes: one row a frame, in whole chunks.
     make_example: Callable[[Composer, Random, int], Audio]

@@ -45,7 +45,7 @@ def first_network(recipe: Recipe, start_from: Path | None) -> Any:
     torch.manual_seed(0)
     network = recipe.first_network()
     if start_from:
-        read_weights(network, start_from)
+        read_weights(network, start_from.read_bytes())
     return network
 
 
@@ -54,7 +54,7 @@ def scheduled_pace(step: int, steps: int) -> float:
 
 
 def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
-    steps = options.steps or recipe.steps
+    steps, pace = options.steps or recipe.steps, options.pace or recipe.pace
     folder = work / recipe.name
     folder.mkdir(exist_ok=True)
     checkpoint = folder / "checkpoint.pt"
@@ -69,7 +69,7 @@ def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
     recent = []
     for step, rounds in zip(range(first + 1, steps + 1), gradients(pool, network, options.cores, first)):
         if torch.nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
-            optimiser.step(step, options.pace * scheduled_pace(step, steps))
+            optimiser.step(step, pace * scheduled_pace(step, steps))
         for mean, values in zip(average.parameters(), network.parameters()):
             mean.data.lerp_(values.data, 1 / min(step, AVERAGED_STEPS))
         recent += rounds
@@ -91,7 +91,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int)
     parser.add_argument("--start-from", type=Path, help="a file of weights, for when there is no checkpoint")
     parser.add_argument("--seed", type=int, default=0, help="draws other scenes, to go on from a finished run")
-    parser.add_argument("--pace", type=float, default=1, help="scales the learning rate; good weights need less")
+    parser.add_argument("--pace", type=float, help="scales the learning rate; good weights need less")
     parser.add_argument("--cores", type=int, default=1, help="all but the first give way to other programs")
     options = parser.parse_args()
     if options.cores < 1:

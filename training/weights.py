@@ -23,12 +23,12 @@ def write_weights(network: nn.Module, path: Path) -> None:
     path.with_suffix(".new").rename(path)
 
 
-def read_weights(network: nn.Module, path: Path) -> None:
-    stored = torch.from_numpy(np.fromfile(path, "<i2")).view(torch.bfloat16).float()
+def read_weights(network: nn.Module, file: bytes) -> None:
+    stored = torch.from_numpy(np.frombuffer(file, "<i2").copy()).view(torch.bfloat16).float()
     tables = [values.data.view(len(values), -1) for values in network.parameters()]
     sizes = [(len(table) + -len(table) % STRIP) * table.shape[1] for table in tables]
     if sum(sizes) != len(stored):
-        raise ValueError(f"{path} holds the weights of another network")
+        raise ValueError("the file holds the weights of another network")
     for table, part in zip(tables, stored.split(sizes)):
         padded = part.view(-1, table.shape[1], STRIP // 2, 2).permute(0, 3, 2, 1).flatten(0, 2)
         table.copy_(padded[:len(table)])

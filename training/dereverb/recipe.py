@@ -1,23 +1,28 @@
 """How the network of de-reverb is trained."""
+import subprocess
+from pathlib import Path
+
 import torch
 from torch import Tensor
 
 from dereverb.examples import (CELLS, CHUNK_FRAMES, FEATURES, FILTERED_CELLS, SPECTRA, TAPS, VERDICTS, is_offline,
                                make_example)
-from dereverb.inherit import inherit
 from dereverb.losses import Batch, losses
 from dereverb.network import Network
 from dereverb.proof import proof
 from layers import quick_precision
 from recipe import Recipe
+from weights import read_weights
 
 # Live, music has 0.7 s to be noticed.
 EARLY_FRAMES = 44
+# To go on from these saves seven hours. That commit holds the recipe that made them.
+FIRST_WEIGHTS = "9f9bc41:common/removers/dereverb/learned/weights.bin"
 
 
 def first_network() -> Network:
     network = Network()
-    inherit(network)
+    read_weights(network, subprocess.check_output(["git", "show", FIRST_WEIGHTS], cwd=Path(__file__).parent))
     return network
 
 
@@ -42,5 +47,5 @@ def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> d
     return losses(outputs.float(), odds.float(), batch)
 
 
-RECIPE = Recipe(name="dereverb", steps=13000, first_network=first_network, make_example=make_example,
+RECIPE = Recipe(name="dereverb", steps=22000, pace=0.5, first_network=first_network, make_example=make_example,
                 new_examples_a_step=0.7, chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -23,6 +23,8 @@ SYNTHETIC_NOISES = {"steady": noises.steady, "hum": noises.hum, "gusty": noises.
 # Of the pieces of music: those that stop and ring out now and then.
 RINGING_OUT = 0.25
 CAFE_WITH_MUSIC = 0.4
+# Against the crowd.
+DISHES_DB, PLACE_DB, CAFE_MUSIC_DB = (-18, 0), (-15, 5), (-18, -3)
 # Reverb this far under the voice is no room, and this far under it is surely one.
 NO_ROOM_DB, SURE_ROOM_DB = -26, -18
 
@@ -101,10 +103,10 @@ class Composer:
     def cafe(self, random: Random, samples: int, rate: int) -> Audio:
         """A crowd, its dishes, the place's own sound and perhaps music, all in one room."""
         x = noises.babble(random, self.voices, samples, rate)
-        x += gain(random.uniform(-18, 0)) * noises.events(random, sounds.pick(random, self.clatter), samples, rate)
-        x += gain(random.uniform(-15, 5)) * self.one_noise(random, samples, rate, "ambience")
+        x += gain(random.uniform(*DISHES_DB)) * noises.events(random, sounds.pick(random, self.clatter), samples, rate)
+        x += gain(random.uniform(*PLACE_DB)) * self.one_noise(random, samples, rate, "ambience")
         if random.random() < CAFE_WITH_MUSIC:
-            x += gain(random.uniform(-18, -3)) * sounds.music(random, self.songs, self.kits, samples, rate)
+            x += gain(random.uniform(*CAFE_MUSIC_DB)) * sounds.music(random, self.songs, self.kits, samples, rate)
         return far_away(random, x, rate)
 
     def noise(self, random: Random, samples: int, rate: int, shares: dict[str, float]) -> Audio:

@@ -55,8 +55,6 @@ def background(composer: Composer, random: Random, samples: int, rate: int, kind
         return composer.noise(random, samples, rate, NOISES_UNDER_MUSIC) * gain(-random.uniform(*UNDER_MUSIC_DB))
     if kind == "noise":
         return composer.noise(random, samples, rate, NOISES_ALONE) * gain(-ALONE_DB)
-    if kind == "events":
-        return composer.noise(random, samples, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
     usual_db = float(np.clip(random.normal(USUAL_SNR_DB, SNR_SPREAD_DB), *SNR_LIMITS_DB))
     snr_db = random.uniform(*FAINT_DB) if random.random() < WITH_FAINT_NOISE else usual_db
     return composer.noise(random, samples, rate, NOISES) * gain(-snr_db)
@@ -85,8 +83,10 @@ def draw(composer: Composer, random: Random, samples: int, rate: int) -> Scene:
     has_events = kind == "talk" and not is_quiet and random.random() < WITH_LOUD_EVENTS
     if is_quiet:
         noise = noises.steady(random, fast, rate) * gain(-random.uniform(*QUIET_DB))
+    elif has_events:
+        noise = composer.noise(random, fast, rate, NOISES) * gain(-random.uniform(*UNDER_EVENTS_DB))
     else:
-        noise = background(composer, random, fast, rate, "events" if has_events else kind)
+        noise = background(composer, random, fast, rate, kind)
     noise = noise + faults(random, fast, rate)
     tone = room_tone(noise, rate) * (kind != "noise")
     noise = noise - tone

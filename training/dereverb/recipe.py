@@ -47,5 +47,5 @@ def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> d
     return losses(outputs.float(), odds.float(), batch)
 
 
-RECIPE = Recipe(name="dereverb", steps=16000, pace=0.5, first_network=first_network, make_example=make_example,
+RECIPE = Recipe(name="dereverb", steps=7000, pace=0.5, first_network=first_network, make_example=make_example,
                 new_examples_a_step=0.7, chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -19,6 +19,11 @@ class Recipe:
     steps: int
     # Scales the learning rate. Weights that are good already need less.
     pace: float
+    # The rare scenes in which a word or a tune is lost have the largest gradients, so a low limit slights them.
+    largest_gradient: float
+    # The weights that are written are a running mean over about this many steps. What counts as music sways from one
+    # step to the next, and a long mean steadies it.
+    averaged_steps: int
     first_network: Callable[[], Any]
     # For a group of lanes: one row a frame, in whole chunks.
     make_example: Callable[[Composer, Random, int], Audio]

@@ -21,9 +21,6 @@ from workers import Figures, figures, gradients
 WARM_UP_STEPS = 40
 # The learning rate holds, and then falls almost to nothing over this share of the steps.
 COOLING_SHARE, LAST_PACE = 0.7, 0.01
-LARGEST_GRADIENT = 0.4
-# The weights that are written are a running mean over about this many steps.
-AVERAGED_STEPS = 100
 CHECKPOINT_STEPS = 1000
 VALIDATION_EXAMPLES, VALIDATION_CHUNKS = range(120), 30
 
@@ -68,10 +65,10 @@ def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
     pool, held_out = Pool(recipe, work, False, options.seed), Pool(recipe, work, True, 0)
     recent = []
     for step, rounds in zip(range(first + 1, steps + 1), gradients(pool, network, options.cores, first)):
-        if torch.nn.utils.clip_grad_norm_(network.parameters(), LARGEST_GRADIENT).isfinite():
+        if torch.nn.utils.clip_grad_norm_(network.parameters(), recipe.largest_gradient).isfinite():
             optimiser.step(step, pace * scheduled_pace(step, steps))
         for mean, values in zip(average.parameters(), network.parameters()):
-            mean.data.lerp_(values.data, 1 / min(step, AVERAGED_STEPS))
+            mean.data.lerp_(values.data, 1 / min(step, recipe.averaged_steps))
         recent += rounds
         pool.drop_outdated(step)
         if step % CHECKPOINT_STEPS == 0 or step == steps:

@@ -11,9 +11,9 @@ from arrays import Audio, Random, add_at, gain, log_uniform, white
 from composer import NOISES, Composer, choose, in_room, turns
 
 # In a programme, music and talk take turns.
-KINDS = {"talk": 0.73, "programme": 0.12, "music": 0.06, "noise": 0.09}
+KINDS = {"talk": 0.69, "programme": 0.15, "music": 0.07, "noise": 0.09}
 # Shares of all scenes.
-QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.16, 0.05, 0.03, 0.02, 0.05, 0.07
+QUIET, STEREO, CODED, CLIPPED, FADE_IN, LEVEL_STEP = 0.16, 0.05, 0.03, 0.02, 0.08, 0.07
 WITH_RUMBLE, WITH_DRIFT, WITH_OFFSET, WITH_BANG, WITH_SHOUT = 0.25, 0.08, 0.05, 0.04, 0.04
 # Noise this far under the voice belongs to it, and each dB more of noise is to be turned down by so many. To remove all
 # of a faint noise would only nibble at the voice's faint sounds, and leave dead pauses. Rumble is not counted, or kept.
@@ -167,7 +167,7 @@ def changing_level(random: Random, samples: int, rate: int) -> Audio:
     seconds = np.arange(samples, dtype="f4") / rate
     kind = random.random()
     if kind < FADE_IN:
-        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 3)
+        return np.clip(seconds / random.uniform(0.5, 3), 0.03, 1) ** random.uniform(1, 4)
     if kind < FADE_IN + LEVEL_STEP:
         stepped: Audio = np.exp(turns(random, samples, rate) * np.float32(np.log(gain(-random.uniform(8, 28)))))
         return stepped

@@ -47,6 +47,6 @@ def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> d
     return losses(outputs.float(), odds.float(), batch)
 
 
-RECIPE = Recipe(name="dereverb", steps=13500, pace=0.4, largest_gradient=3, averaged_steps=2000,
+RECIPE = Recipe(name="dereverb", steps=6000, pace=0.4, largest_gradient=3, averaged_steps=2000,
                 first_network=first_network, make_example=make_example, new_examples_a_step=1.2,
                 chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -17,6 +17,8 @@ GROUPS, LANES = 3, 5
 class Recipe:
     name: str
     steps: int
+    # Draws the scenes. One that the first weights learnt from would show them the same again.
+    seed: int
     # Scales the learning rate. Weights that are good already need less.
     pace: float
     # The rare scenes in which a word or a tune is lost have the largest gradients, so a low limit slights them.

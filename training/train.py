@@ -52,6 +52,7 @@ def scheduled_pace(step: int, steps: int) -> float:
 
 def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
     steps, pace = options.steps or recipe.steps, options.pace or recipe.pace
+    seed = recipe.seed if options.seed is None else options.seed
     folder = work / recipe.name
     folder.mkdir(exist_ok=True)
     checkpoint = folder / "checkpoint.pt"
@@ -62,7 +63,7 @@ def train(recipe: Recipe, work: Path, options: argparse.Namespace) -> None:
         state = {"step": 0, "network": network, "average": copy.deepcopy(network), "optimiser": Optimiser(network)}
     first, network, average, optimiser = (state[key] for key in ("step", "network", "average", "optimiser"))
 
-    pool, held_out = Pool(recipe, work, False, options.seed), Pool(recipe, work, True, 0)
+    pool, held_out = Pool(recipe, work, False, seed), Pool(recipe, work, True, 0)
     recent = []
     for step, rounds in zip(range(first + 1, steps + 1), gradients(pool, network, options.cores, first)):
         if torch.nn.utils.clip_grad_norm_(network.parameters(), recipe.largest_gradient).isfinite():
@@ -87,7 +88,7 @@ def main() -> None:
     parser.add_argument("--clones", type=Path, help="a folder with clones of the repositories, each under its own name")
     parser.add_argument("--steps", type=int)
     parser.add_argument("--start-from", type=Path, help="a file of weights, for when there is no checkpoint")
-    parser.add_argument("--seed", type=int, default=0, help="draws other scenes, to go on from a finished run")
+    parser.add_argument("--seed", type=int, help="draws other scenes, to go on from a finished run")
     parser.add_argument("--pace", type=float, help="scales the learning rate; good weights need less")
     parser.add_argument("--cores", type=int, default=1, help="all but the first give way to other programs")
     options = parser.parse_args()

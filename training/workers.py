@@ -1,6 +1,7 @@
 """Processes that find gradients, one for each core. None waits for another, so a busy core only does fewer steps."""
 import contextlib
 import copy
+import itertools
 import multiprocessing
 import os
 from collections.abc import Iterator
@@ -19,6 +20,9 @@ Figures = dict[str, float]
 # A gradient from weights that are more steps old than this would mislead.
 MOST_STALE_STEPS = 4
 LOWEST_PRIORITY = 19
+# So many sets of lanes take turns. Were a scene to go on in the next step, the weights would remember it, and the
+# network's memories would not have to.
+LANE_SETS = 24
 
 
 def figures(terms: dict[str, Tensor]) -> Figures:
@@ -44,9 +48,9 @@ class Worker:
         if core > 0:
             os.nice(LOWEST_PRIORITY)
         random = np.random.default_rng([self.step, core])
-        groups = [Lanes(pool, self.network, group, random) for group in range(GROUPS)]
+        sets = [[Lanes(pool, self.network, group, random) for group in range(GROUPS)] for _ in range(LANE_SETS)]
         with contextlib.suppress(EOFError, ConnectionError):
-            while True:
+            for groups in itertools.cycle(sets):
                 pipe.send(self.find_gradient(groups, pool.examples_by(pipe.recv())))
 
     def find_gradient(self, groups: list[Lanes], allowed: range) -> list[Figures]:

@@ -33,6 +33,6 @@ def proof(network: Network) -> list[Audio]:
     return [heard, played, np.pad(gains.numpy() / 2, ((0, 0), (0, PROOF_HOP - CELLS))).ravel()]
 
 
-RECIPE = Recipe(name="cancel", steps=8000, pace=1, largest_gradient=0.4, averaged_steps=100, first_network=Network,
-                make_example=make_example, new_examples_a_step=0.35, chunk_frames=CHUNK_FRAMES, losses=run,
-                proof=proof)
+RECIPE = Recipe(name="cancel", steps=8000, seed=0, pace=1, largest_gradient=0.4, averaged_steps=100,
+                first_network=Network, make_example=make_example, new_examples_a_step=0.35,
+                chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -7,7 +7,7 @@ from torch.nn import functional
 
 from dereverb.examples import CELLS, FILTERED_CELLS, HEARD, RESIDUAL, WITHOUT_BOTH, WITHOUT_NOISE
 from dereverb.network import FIRST_WEIGHT, GAIN, NOISE_SHARE, RESTORED, ROOM_SHARE
-from dereverb.perception import BIN_SHARES, disturbance, intelligibility, lost_words
+from dereverb.perception import BIN_SHARES, disturbance, intelligibility, left_in_pauses, lost_words
 
 Complex = tuple[Tensor, Tensor]
 
@@ -27,7 +27,8 @@ SNR_WEIGHT, INTELLIGIBILITY_WEIGHT, DISTURBANCE_WEIGHT, VERDICT_WEIGHT = 0.008, 
 # A lane counts by the root of its error, so that hopeless scenes do not drown those where little is left to mend.
 TYPICAL_ERROR, NEGLIGIBLE_ERROR = 0.04, 0.004
 # Least error alone mutes what is only probably noise, and a lost word is worse than a noisy one.
-LOST_WEIGHT = 0.16
+LOST_WEIGHT = 0.2
+PAUSE_WEIGHT = 0.001
 # Errors this far under an example's level gain nothing in SNR.
 LEAST_ERROR = 0.002
 # Cells above 4 kHz stand for many bins.
@@ -105,6 +106,7 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
         "error": (weights * both).mean() / CELLS,
         "partial": (with_noise + with_room).mean() / CELLS,
         "lost": (weights * lost_words(*powers)).mean(),
+        "pauses": left_in_pauses(*powers).mean(),
         "disturbance": ((weights * disturbance(*powers).square()).mean(0) + 1e-5).sqrt().mean(),
         "snr": -10 * ((counted * wrong).mean(1) + LEAST_ERROR).log10().mean(),
         "clarity": intelligibility(*powers),
@@ -112,5 +114,5 @@ def losses(outputs: Tensor, verdicts: Tensor, batch: Batch) -> dict[str, Tensor]
     }
     cost = lane_by_lane(weights * both + WITH_NOISE_WEIGHT * with_noise + WITH_ROOM_WEIGHT * counted * with_room)
     cost = cost + LOST_WEIGHT * terms["lost"] + VERDICT_WEIGHT * terms["verdict"]
-    cost = cost + DISTURBANCE_WEIGHT * terms["disturbance"]
+    cost = cost + DISTURBANCE_WEIGHT * terms["disturbance"] + PAUSE_WEIGHT * terms["pauses"]
     return {"total": cost - SNR_WEIGHT * terms["snr"] - INTELLIGIBILITY_WEIGHT * terms["clarity"], **terms}

@@ -29,6 +29,8 @@ CRITICAL_BANDS = torch.from_numpy(BAND_SHAPES).float() * BIN_SHARES[:, None]
 MASKED_SHARE, ADDED_WEIGHT, MOST_ADDED = 0.25, 0.3, 12
 # Beyond this, a frame is bad anyway.
 GROSS_DISTURBANCE = 0.1
+# The power of a frame in which nothing is heard, beside the voice's mean.
+SILENCE = 3e-6
 
 
 def patterns(bands: Tensor, speaking: Tensor) -> Tensor:
@@ -64,3 +66,9 @@ def disturbance(result_powers: Tensor, wanted_powers: Tensor) -> Tensor:
     added = (result / wanted - 1).clamp(0, MOST_ADDED).detach()
     both = (heard.square().mean(2) + 1e-7).sqrt() + ADDED_WEIGHT * (added * heard).mean(2)
     return GROSS_DISTURBANCE * (both / GROSS_DISTURBANCE).log1p()
+
+
+def left_in_pauses(ours: Tensor, theirs: Tensor) -> Tensor:
+    """In dB over silence, since even a faint hiss is heard where nothing covers it."""
+    is_pause = theirs @ BIN_SHARES < SILENCE
+    return is_pause * 10 * (1 + ours @ BIN_SHARES / SILENCE).log10()

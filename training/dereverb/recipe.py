@@ -16,8 +16,8 @@ from weights import read_weights
 
 # Live, music has 0.7 s to be noticed.
 EARLY_FRAMES = 44
-# To go on from these saves eight hours. That commit holds the recipe that made them.
-FIRST_WEIGHTS = "ed029a0:common/removers/dereverb/learned/weights.bin"
+# To go on from these saves nine hours. That commit holds the recipe that made them.
+FIRST_WEIGHTS = "38e3714:common/removers/dereverb/learned/weights.bin"
 
 
 def first_network() -> Network:
@@ -47,6 +47,6 @@ def run(network: Network, rows: Tensor, memories: list[Tensor], group: int) -> d
     return losses(outputs.float(), odds.float(), batch)
 
 
-RECIPE = Recipe(name="dereverb", steps=6000, pace=0.4, largest_gradient=3, averaged_steps=2000,
+RECIPE = Recipe(name="dereverb", steps=14000, seed=100, pace=0.35, largest_gradient=3, averaged_steps=4000,
                 first_network=first_network, make_example=make_example, new_examples_a_step=1.2,
                 chunk_frames=CHUNK_FRAMES, losses=run, proof=proof)

@@ -1,5 +1,6 @@
 #include <boost/test/unit_test.hpp>
 #include <iterator>
+#include <random>
 #include <sstream>
 
 #include "common/offline/deecho/echo_cleaner.hpp"
@@ -95,21 +96,40 @@ BOOST_AUTO_TEST_CASE(with_no_echo_it_changes_no_bit) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
-  // Strings by Karplus and Strong.
-  constexpr int full_rate = 48000;
+/// Strings by Karplus and Strong.
+Signal plucked(const std::vector<size_t>& periods, size_t note_length) {
   Signal tune;
-  for (const size_t period : {570, 762, 507, 855, 570, 678, 762, 507, 570, 855, 678, 762}) {
-    Signal note = joined(noise(period + 1, period, 0.1F), Signal(full_rate / 2));
+  for (const size_t period : periods) {
+    Signal note = joined(noise(period + 1, period, 0.1F), Signal(note_length));
     for (size_t i = period + 1; i < note.size(); ++i) note[i] = 0.498F * (note[i - period] + note[i - period - 1]);
     tune = joined(tune, note);
   }
-  const Signal input = joined(tune, speech(full_rate, 4));
-  BOOST_TEST((Rig("deecho", full_rate).run(input) == input));
-  MemoryTrack track({input}, full_rate);
+  return tune;
+}
+
+void expect_untouched(const Signal& input, int its_rate) {
+  BOOST_TEST((Rig("deecho", its_rate).run(input) == input));
+  MemoryTrack track({input}, its_rate);
   remove_echoes(
       track, [](double) {}, 1);
   BOOST_TEST((track.samples[0] == input));
+}
+
+BOOST_AUTO_TEST_CASE(plucked_notes_are_no_echoes_of_themselves) {
+  constexpr int full_rate = 48000;
+  const Signal tune = plucked({570, 762, 507, 855, 570, 678, 762, 507, 570, 855, 678, 762}, full_rate / 2);
+  expect_untouched(joined(tune, speech(full_rate, 4)), full_rate);
+}
+
+BOOST_AUTO_TEST_CASE(long_notes_are_no_echoes_at_a_common_multiple_of_their_periods) {
+  constexpr std::array scale{0, 2, 4, 5, 7, 9, 12};
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    std::mt19937 random(seed);
+    const auto root = static_cast<double>(100 + random() % 140);
+    std::vector<size_t> periods(10);
+    for (size_t& period : periods) period = std::lround(root * std::exp2(scale[random() % scale.size()] / -12.0));
+    BOOST_TEST_CONTEXT("seed " << seed) expect_untouched(plucked(periods, rate * 3 / 4), rate);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(stereo_fits_each_channel) {

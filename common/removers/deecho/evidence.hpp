@@ -4,6 +4,9 @@
 
 namespace echoform {
 
+/// A held note is its own echo at each multiple of its period, so an echo must earn this share of its saving elsewhere.
+constexpr double least_share_outside_notes = 0.35;
+
 /// A range of analysis frames.
 struct FrameRange {
   int begin = 0;

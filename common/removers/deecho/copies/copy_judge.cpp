@@ -38,10 +38,9 @@ constexpr double least_feedback_s = 1;
 constexpr double most_mirrored_share = 0.55, most_flawless_mirrored_share = 0.97;
 constexpr float flawless_confidence = 0.995F;
 /// A string's note is its own echo at each multiple of its period, up to this long. Its frames are this like those
-/// before them, and an echo must earn this share of its saving elsewhere.
+/// before them.
 constexpr double longest_periods_s = 0.09;
 constexpr float note_likeness = 0.75F;
-constexpr double least_share_outside_notes = 0.35;
 constexpr double second_repeat_tolerance_s = 1e-3;
 
 bool is_flawless(const CopyJudge::Verdict& verdict) {

@@ -287,6 +287,8 @@ Task<PathFitter::Verdict> PathFitter::judge(const Path& path, double by_chance) 
   const bool works_backwards = mirrored > most_mirrored_saving * evidence.saving;
 
   if (!lasts || works_backwards || could_be_a_loop(path)) co_return Verdict::no_echo;
+  const double outside_notes = co_await window_.saving_outside_notes();
+  if (outside_notes < least_share_outside_notes * evidence.saving) co_return Verdict::no_echo;
   const bool helps = saving > least_path_saving && evidence.significance() > least_path_significance;
   co_return helps ? Verdict::fitted : Verdict::beyond_repair;
 }

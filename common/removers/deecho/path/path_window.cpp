@@ -16,6 +16,8 @@ constexpr float presence_floor_factor = 3;
 constexpr float presence_switch_cost = 40;
 /// A belief of this many nats, either way, is certainty.
 constexpr float certain_belief = 15;
+/// The mean cosine between a bin's turn of phase and its next. Talk reaches about 0.4, and plucked strings 0.9.
+constexpr float note_steadiness = 0.7F;
 constexpr PauseRule path_pauses{.over_quietest = 4, .under_mean = 0.02F};
 
 bool is_present(float presence) { return presence > 0.5F; }
@@ -138,6 +140,31 @@ Task<double> PathWindow::mirrored_saving(const Path& path) {
     co_await slicer.spend(transform.cost() + 1.8 * grid.hop);
   }
   co_return std::max(present, absent);
+}
+
+/// A steady partial turns as far in each hop as in the last. Bins count by their magnitude.
+bool PathWindow::holds_a_note(int frame) noexcept {
+  const Complex* before = spectra[frame - 2];
+  const Complex* middle = spectra[frame - 1];
+  const Complex* after = spectra[frame];
+  const auto magnitude = [](Complex bin) { return std::sqrt(power(bin)); };
+  const float steady = simd::vectorised_sum(grid.hop, [=](int k) {
+    const Complex last_turn = times(middle[k], std::conj(before[k]));
+    const Complex turn = times(after[k], std::conj(middle[k]));
+    const float scale = magnitude(before[k]) * magnitude(middle[k]) * magnitude(after[k]);
+    return times(turn, std::conj(last_turn)).real() / (scale + 1e-30F);
+  });
+  const float all = simd::vectorised_sum(grid.hop, [=](int k) { return magnitude(middle[k]); });
+  return steady > note_steadiness * all;
+}
+
+Task<double> PathWindow::saving_outside_notes() {
+  double saving = 0;
+  for (int frame = 2; frame < frames_; ++frame) {
+    if (!holds_a_note(frame)) saving += presence[frame] * savings_[frame];
+    co_await slicer.spend(1.5 * grid.hop);
+  }
+  co_return saving;
 }
 
 Task<> PathWindow::analyse_change() {

@@ -26,6 +26,8 @@ class PathWindow : public Sliced {
   Task<> take_second_repeat(const Path& path);
   /// After `cancel`: what the path would save with time reversed, where that helps. Uses `scratch` and `change`.
   Task<double> mirrored_saving(const Path& path);
+  /// The part of the `evidence` that comes from frames in which no note is held.
+  Task<double> saving_outside_notes();
   /// Fills `change` with the spectra of `scratch`, where the echo is present.
   Task<> analyse_change();
 
@@ -62,6 +64,7 @@ class PathWindow : public Sliced {
   Task<> echo_in_place(float* signal, const PathOutline& outline, double start_s);
   void smooth_presence() noexcept;
   [[nodiscard]] float cost_ratio(int frame, const Complex* echo) noexcept;
+  [[nodiscard]] bool holds_a_note(int frame) noexcept;
 
   int samples_ = 0, frames_ = 0;
   double start_s_ = 0;
